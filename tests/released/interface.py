@@ -85,8 +85,10 @@ def printed_keys():
         "estimate": qtsvd.estimate(shape="4x4x4", method="qsvt", physical=True),
         "symbolic": qtsvd.estimate(symbolic=True, method="qsvt", memory="oracle"),
         "graph": qtsvd.graph("walk", shape="4x4x4"),
+        "crossover": qtsvd.crossover(shape="4x4x4", memory="oracle"),
     }
-    return {name: sorted(set(keys_within(each.to_dict()))) for name, each in results.items()}
+    keys = {name: sorted(set(keys_within(each.to_dict()))) for name, each in results.items()}
+    return keys | {"estimate csv": results["estimate"].render("csv").splitlines()[0].split(",")}
 
 
 def interface():
