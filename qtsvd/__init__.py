@@ -4,7 +4,8 @@
 from bloqs.errors import InputError, QtsvdError, QtsvdWarning, TooLargeError, UnknownCostError
 from qtsvd._commands.crossover.command import CrossoverResult, crossover
 from qtsvd._commands.estimate.command import estimate
-from qtsvd._commands.estimate.result import EstimateResult, EstimateRow
+from qtsvd._commands.estimate.result import EstimateResult
+from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.export import ExportResult, export
 from qtsvd._commands.graph.command import GraphResult, graph
 from qtsvd._commands.report.command import ReportResult, report

@@ -139,7 +139,7 @@ def estimate(
     suffix = None if out is None else check_output(out, *_FORMAT_OF_SUFFIX).suffix.lower()
     sources = cost_sources(data, top, _checks.shapes(shape), symbolic, requests, pricing)
 
-    from qtsvd._commands.estimate.rows import Estimator
+    from qtsvd._commands.estimate.estimator import Estimator
 
     rows, notes = Estimator(memories, pricing, sampling, hardware).run(sources, requests)
     result = EstimateResult(

@@ -1,14 +1,15 @@
 """What `estimate` returns."""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bloqs.errors import InputError
-from estimates.physical import Hardware, PhysicalCost
+from estimates.physical import Hardware
 from estimates.tables import Table
 from qtsvd._commands.estimate import tables as estimate_tables
+from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._data.tensor import face_order_notes
 from qtsvd._output.origin import DataResult
 from qtsvd._output.result import NOT_IN_JSON
@@ -16,125 +17,6 @@ from qtsvd._output.result import NOT_IN_JSON
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-    from qualtran import Bloq
-
-    from bloqs.core.sizes import Size
-    from estimates.budget import Budget
-    from qtsvd._commands.estimate.trade_off import TradeOff
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class EstimateRow(Mapping[str, Any]):
-    """One circuit: its inputs, sizes and costs. Read it as `row.t_count` or `row["t_count"]`.
-
-    The costs are those of `estimates.costs.Costs`, for one attempt. A field that does not apply is
-    None. In a symbolic row the sizes and costs are SymPy expressions in M, N, L, delta and eps.
-    A band has K and S in place of delta, shrinkage has S, and memory sparse adds Z.
-
-    Attributes:
-        success_probability: The chance that one attempt ends with the flag and work registers 0.
-        unamplified_probability: The same without amplification: alpha squared.
-        shots: For task variational, the runs that one evaluation of the objective takes.
-        expected_t_count: The T-count over all the attempts, that one answer takes. For task
-            variational, it is that of the shots of one evaluation, not of an optimisation.
-        unknown_probability: With `exclude_known`, the chance that a success names a cell with no
-            value. One answer is then one such cell.
-        gradient_t_count: For task variational, two evaluations for each parameter.
-        like_for_like_t_count: For method paper, whose own sizes promise less than the others': its
-            T-count under their guarantee, with `like_for_like_phase_bits` phase and abs bits.
-        cheapest: Whether this method has the least of that, where several are compared.
-        budget: How eps is spent.
-        breakdown: The T-count of each component. They add up to `t_count`.
-        physical: The cost on a surface code, if it was asked for.
-        approximate: For each symbolic cost, its leading terms with their constants, in M, N, L, Z
-            and the short names of `definitions`. Round each side up to a power of two.
-        approximate_error: The largest relative error of each, on samples from `approximate_for`.
-        leading_order: For each symbolic cost, its order in the inputs.
-        compact: Each symbolic cost in the short names of `definitions`, which `budget` and
-            `breakdown` use too.
-        exact_for: The inputs for which the symbolic costs equal the concrete ones.
-        upper_bounds: The symbolic costs that only bound the concrete ones there. None does.
-        bloq: The circuit that was costed.
-    """
-
-    task: str
-    method: str | None
-    memory: str
-    shape: tuple[int, int, int] | None
-    entries: str
-    nonzeros: int | None = None
-    transform: str
-    delta: "Size"
-    eps: "Size"
-    tau: float | None = None
-    kept_energy: float | None = None
-    tau_share: float | None = None
-    band: float | None = None
-    shrink: bool = False
-    per_face: bool = False
-    row: str | int | None
-    exclude_known: bool = False
-    amplify: bool
-    synthesis: str
-    max_qubits: int | None
-    layers: int | None
-    ansatz: str | None
-    rank: int | None
-    precision: float | None
-    phase_bits: "Size"
-    abs_bits: "Size"
-    degree: "Size"
-    angle_bits: "Size"
-    amplification_rounds: "Size"
-    walk_calls: "Size"
-    memory_queries: "Size"
-    t_gates: "Size"
-    rotations: "Size"
-    t_per_rotation: "Size"
-    t_count: "Size"
-    t_depth: "Size"
-    depth: "Size"
-    logical_qubits: "Size"
-    toffolis: "Size"
-    two_qubit_gates: "Size"
-    unamplified_probability: float | None = None
-    success_probability: float | None = None
-    unknown_probability: float | None = None
-    expected_attempts: float | None = None
-    shots: "Size"
-    expected_t_count: int | None = None
-    gradient_t_count: int | None = None
-    like_for_like_t_count: int | None = None
-    like_for_like_phase_bits: int | None = None
-    cheapest: bool | None = None
-    budget: "Budget"
-    breakdown: "dict[str, Size]"
-    physical: PhysicalCost | None = None
-    approximate: "dict[str, Size] | None" = None
-    approximate_error: dict[str, float] | None = None
-    approximate_for: str | None = None
-    leading_order: "dict[str, Size] | None" = None
-    compact: "dict[str, Size] | None" = None
-    definitions: "dict[str, Size] | None" = None
-    exact_for: str | None = None
-    upper_bounds: tuple[str, ...] = ()
-    bloq: "Bloq" = field(metadata=NOT_IN_JSON, repr=False)
-    _trade_off: "TradeOff | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
-    _is_black_box: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
-    _follows_nonzeros: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
-    _short_names: "dict[str, Size] | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
-    _short_orders: "dict[str, Size] | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
-
-    def __iter__(self) -> Iterator[str]:
-        return (each.name for each in dataclasses.fields(self) if each.metadata != NOT_IN_JSON)
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in self.__dataclass_fields__:
-            raise KeyError(name)
-        return getattr(self, name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

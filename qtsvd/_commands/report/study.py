@@ -14,7 +14,8 @@ from estimates.memory_choice import MemoryChoice
 from estimates.methods import METHODS, Method
 from estimates.physical import Hardware
 from qtsvd._commands.estimate.command import estimate
-from qtsvd._commands.estimate.result import EstimateResult, EstimateRow
+from qtsvd._commands.estimate.result import EstimateResult
+from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.simulate.notes import SPARSE_SHARE
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.target import Target

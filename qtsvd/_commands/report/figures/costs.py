@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from estimates.figures import MARKERS, literal, new_figure
-from qtsvd._commands.estimate.result import EstimateRow
+from qtsvd._commands.estimate.row import EstimateRow
 
 
 def methods_and_memories(rows: Sequence[EstimateRow]) -> Figure:

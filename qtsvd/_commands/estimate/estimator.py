@@ -22,7 +22,7 @@ from estimates.orders import LeadingOrder
 from estimates.physical import Hardware, Workload
 from estimates.plan import AMPLIFICATION_FAILURE
 from estimates.variational import parameter_count, shots_for, side_bits
-from qtsvd._commands.estimate.result import EstimateRow
+from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.estimate.trade_off import TradeOff
 from qtsvd._options.request import FILTERING_TASKS, Pricing, Request, Sampling
 from qtsvd._options.sources import Source
