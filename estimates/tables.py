@@ -6,8 +6,8 @@ import io
 import numbers
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,7 +18,7 @@ from rich.text import Text
 
 from bloqs.errors import InputError
 
-__all__ = ["FORMATS", "Formula", "Table", "Typeset"]
+__all__ = ["FORMATS", "Formula", "Table", "Typeset", "with_each_note_once"]
 
 FORMATS = ("table", "md", "csv", "latex")
 
@@ -62,12 +62,22 @@ class Typeset(Formula):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of numbers, text, `Formula` or None. With no `headers`, a row is a name and a value."""
+    """Rows of numbers, text, `Formula` or None.
+
+    Attributes:
+        title: What the table holds.
+        headers: The name of each column. Without any, a row is a name and a value.
+        rows: The cells.
+        notes: Caveats, shown below the rows.
+        answer: What the table shows, in a plain sentence or two. It comes before all else, and
+            is a comment in LaTeX. CSV has neither the answer nor the notes.
+    """
 
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
     notes: Sequence[str] = ()
+    answer: str = field(default="", kw_only=True)
 
     def render(self, format: str) -> str:
         """The table in one of `FORMATS`."""
@@ -80,7 +90,7 @@ class Table:
     def transposed(self, headers: Sequence[str]) -> "Table":
         """One column for each row, under `headers`."""
         rows = [[name, *(row[i] for row in self.rows)] for i, name in enumerate(self.headers)]
-        return Table(self.title, ["", *headers], rows, self.notes)
+        return replace(self, headers=["", *headers], rows=rows)
 
     def _is_numeric(self) -> list[bool]:
         columns = zip(*self.rows, strict=True) if self.rows else [()] * len(self.headers)
@@ -96,6 +106,8 @@ class Table:
         least, most = self._widths(rows, str.split), self._widths(rows, str.splitlines)
         numeric = self._is_numeric()
         formulas = {i for row in self.rows for i, x in enumerate(row) if isinstance(x, Formula)}
+        if self.answer:
+            yield from (Text(_shown(self.answer)), Text())
         yield Text(_shown(self.title), style="bold")
         for columns in self._column_groups(least, room):
             is_tight = sum(least[i] for i in columns) <= room < sum(most[i] for i in columns)
@@ -155,7 +167,8 @@ class Table:
             *([_markdown(cell) for cell in row] for row in self.rows),
         ]
         body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-        return body + "".join(f"\n{_markdown(note)}\n" for note in self.notes)
+        answer = f"{_markdown(self.answer)}\n\n" if self.answer else ""
+        return answer + body + "".join(f"\n{_markdown(note)}\n" for note in self.notes)
 
     def to_csv(self) -> str:
         """Headers and rows alone, with numbers at full precision."""
@@ -165,7 +178,7 @@ class Table:
         return stream.getvalue()
 
     def to_latex(self) -> str:
-        """A tabular for the booktabs package, with the notes as comments."""
+        """A tabular for the booktabs package, with the answer and the notes as comments."""
 
         def line(row: Sequence[Any]) -> str:
             is_tall = any(isinstance(cell, Typeset) for cell in row)
@@ -175,7 +188,8 @@ class Table:
         head = [line(self.headers), r"\midrule"] if self.headers else []
         lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *head, *map(line, self.rows)]
         lines += [r"\bottomrule", r"\end{tabular}", *(f"% {_latex(note)}" for note in self.notes)]
-        return "\n".join(lines) + "\n"
+        answer = [f"% {_latex(self.answer)}"] if self.answer else []
+        return "\n".join(answer + lines) + "\n"
 
     def to_html(self) -> str:
         numeric = self._is_numeric()
@@ -194,9 +208,22 @@ class Table:
             f'<p class="note {_NO_MATH}">{html.escape(_shown(note))}</p>' for note in self.notes
         )
         caption = f"<caption>{html.escape(_shown(self.title))}</caption>"
-        return f'<table class="{_NO_MATH}">{caption}{head}<tbody>{body}</tbody></table>{notes}'
+        table = f'<table class="{_NO_MATH}">{caption}{head}<tbody>{body}</tbody></table>'
+        answer = f'<p class="answer {_NO_MATH}">{html.escape(_shown(self.answer))}</p>'
+        return (answer if self.answer else "") + table + notes
 
     _repr_html_ = to_html
+
+
+def with_each_note_once(tables: Iterable[Table]) -> list[Table]:
+    """The same tables, with each note kept only under the first that has it."""
+    seen: set[str] = set()
+    kept = []
+    for table in tables:
+        notes = [note for note in dict.fromkeys(table.notes) if note not in seen]
+        seen.update(notes)
+        kept.append(replace(table, notes=notes))
+    return kept
 
 
 def _is_number(cell: Any) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from rich.console import Group
 
-from estimates.tables import Table
+from estimates.tables import Table, with_each_note_once
 
 #: Metadata for a field that is an attribute in Python but no key of the JSON.
 NOT_IN_JSON = {"json": False}
@@ -39,16 +39,17 @@ class Result:
 
     def render(self, format: str = "table") -> str:
         """The tables as text, in the format table, md, csv or latex."""
-        return "\n".join(table.render(format) for table in self.tables())
+        return "\n".join(table.render(format) for table in with_each_note_once(self.tables()))
 
     def __rich__(self) -> Group:
-        return Group(*[part for table in self.tables() for part in ("", table)][1:])
+        tables = with_each_note_once(self.tables())
+        return Group(*[part for table in tables for part in ("", table)][1:])
 
     def __repr__(self) -> str:
         return self.render().rstrip()
 
     def _repr_html_(self) -> str:
-        return "\n".join(table.to_html() for table in self.tables())
+        return "\n".join(table.to_html() for table in with_each_note_once(self.tables()))
 
 
 def plain_data(value: Any) -> Any:

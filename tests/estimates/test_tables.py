@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from bloqs.errors import InputError
-from estimates.tables import FORMATS, Formula, Table
+from estimates.tables import FORMATS, Formula, Table, with_each_note_once
 
 LABELS = ["<b>", "=1+1", "$x_1$", "[red]", "a|b", "__init__", "*a*", "`a`", "&amp;", r"\|", ":ok:"]
 LABELS += ["[a](b)", "~~a~~", "t_count", "50%", "</table>"]
@@ -150,3 +150,23 @@ def test_a_table_may_lack_rows_or_headers(format):
 def test_an_unknown_format_lists_the_known_ones():
     with pytest.raises(InputError, match="table, md, csv, latex"):
         table_of("a").render("pdf")
+
+
+@pytest.mark.parametrize("write", [Table.to_text, Table.to_markdown, Table.to_latex, Table.to_html])
+def test_the_answer_comes_first(write):
+    table = Table("Costs", ["name"], [["cell"]], answer="It is cheap.")
+    for each in (table, table.transposed(["x"])):
+        assert re.match(r"(% |<p [^>]*>)?It is cheap\.", write(each))
+    assert "cheap" not in table.to_csv()
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_the_answer_stays_text(label):
+    table = Table("", ["n"], [[1]], answer=f"see {label}")
+    for page in (parse_html(table.to_html()), parse_markdown(table.to_markdown())):
+        assert page[0].text == f"see {label}"
+
+
+def test_a_note_stays_under_the_first_table_that_has_it():
+    tables = [Table("", ["n"], [[1]], notes) for notes in (["a", "b", "a"], ["b", "c"])]
+    assert [table.notes for table in with_each_note_once(tables)] == [["a", "b"], ["c"]]

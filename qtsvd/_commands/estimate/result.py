@@ -1,7 +1,7 @@
 """What `estimate` returns."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -33,6 +33,8 @@ class EstimateResult(DataResult):
     hardware: Hardware | None = None
     face_order: tuple[str, ...] | None = None
     _details: bool = field(default=False, metadata=NOT_IN_JSON)
+    _show: str | Sequence[str] | None = field(default=None, metadata=NOT_IN_JSON)
+    _digits: int | None = field(default=None, metadata=NOT_IN_JSON)
 
     def _tables(self, of_numbers: Callable[..., list[Table]]) -> list[Table]:
         if self.rows[0].shape is None:
