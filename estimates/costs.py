@@ -14,16 +14,16 @@ from qualtran.resource_counting import CostKey
 from bloqs.core.angles import AXES
 from bloqs.core.fold import COUNT, DEPTH, WIDTH, Fold
 from bloqs.core.sizes import Size, collected, plain
-from bloqs.fan_out import FanOut, Spread
 from bloqs.loading.monomials import MoreMonomials
 from bloqs.loading.pairing import PairedPick
-from bloqs.loading.select import LoadBlock, WriteBlock
+from bloqs.loading.select import LoadBlock
 from bloqs.loading.shared_select import SharedSelect
 from bloqs.lookup import Lookup, OracleLookup
 from bloqs.staged_bloq import Controlled, StagedBloq, forward_of
 from bloqs.walk import WalkStep
 from estimates import _foreign
 from estimates._gate_set import ROTATIONS, T_GATES, Instructions, critical_path, instructions
+from estimates._surgery import fan_out_depth, fan_outs_among
 
 __all__ = ["Costs", "Depth", "LogicalQubits", "TCount", "TDepth", "costs_of"]
 
@@ -71,7 +71,7 @@ class Totals(NamedTuple):
     ancillas: Size = 0
     toffolis: Size = 0
     two_qubit_gates: Size = 0
-    #: Layers of CNOTs with many targets, each of which lattice surgery does in one go.
+    #: Layers of two-qubit gates, in which those that share a control or a target count once.
     fan_out_depth: Size = 0
     #: Rotations by a multiple of pi/4. A step of a loop that has any cannot stand for the others.
     fixed_angles: Size = 0
@@ -146,7 +146,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _with_own_part(bloq: StagedBloq, totals: Totals) -> Totals:
-    forward, bare = forward_of(bloq), bloq
+    bare = bloq
     while isinstance(bare, Controlled):
         bare = bare.subbloq
     if isinstance(bare := forward_of(bare), WalkStep):
@@ -155,14 +155,12 @@ def _with_own_part(bloq: StagedBloq, totals: Totals) -> Totals:
         totals = totals._replace(memory_queries=1, lookup_t_gates=totals.t_gates)
     elif isinstance(bare, _SELECTS):
         totals = totals._replace(lookup_t_gates=totals.t_gates)
-    elif isinstance(forward, FanOut | Spread):
-        totals = totals._replace(fan_out_depth=int(totals.depth != 0))
-    elif isinstance(bloq, WriteBlock):  # its inverse only measures
-        totals = totals._replace(fan_out_depth=bloq.fan_outs)
     elif isinstance(bare, SharedSelect):
         totals = Totals(*map(collected, totals))
-    own = bloq.ancillas()
-    return totals._replace(ancillas=totals.ancillas + sum(own.values())) if own else totals
+    return totals._replace(
+        ancillas=totals.ancillas + sum(bloq.ancillas().values()),
+        fan_out_depth=fan_out_depth(bloq, totals.fan_out_depth),
+    )
 
 
 def _of_leaf(bloq: Bloq, steps: Instructions, t_per_rotation: Size, ancillas: int) -> Totals:
@@ -180,6 +178,7 @@ def _of_gates(steps: Instructions) -> Totals:
         depth=critical_path(steps, {}, 1),
         toffolis=sum(step.name in T_GATES for step in steps) // _T_GATES_OF_AN_AND,
         two_qubit_gates=sum(len(step.qubits) == 2 for step in steps),
+        fan_out_depth=fan_outs_among(step.qubits for step in steps),
     )
 
 

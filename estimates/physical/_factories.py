@@ -20,6 +20,8 @@ LAST_TABULATED_ERROR = 1e-3
 _CCZ_INPUTS, _CCZ_TILES, _CCZ_LAYERS, _CCZ_UNDETECTED_PAIRS = 8, 12, 6, 28
 #: A costlier way to make a CCZ state is kept if it cuts the error by this factor.
 _WORTHWHILE = 1.25
+#: qdk's table misprints the first X distance of Litinski's best factory at p = 0.001.
+_MISPRINTED_DISTANCES = {(15, 41): (17, 41)}
 
 
 class Batch(NamedTuple):
@@ -90,7 +92,9 @@ def litinski(physical_error: float) -> Iterator[Factory]:
             if is_ccz:
                 outputs[-1] = "CCZ"
             steps = (f"{a.input_states}-to-{b}" for a, b in zip(levels, outputs, strict=True))
-            name = f"Litinski {' x '.join(steps)} ({', '.join(str(each.d_x) for each in levels)})"
+            printed = tuple(level.d_x for level in levels)
+            distances = _MISPRINTED_DISTANCES.get(printed, printed)
+            name = f"Litinski {' x '.join(steps)} ({', '.join(map(str, distances))})"
             states = entry.output_states
             batch = Batch(Fraction(str(entry.cycles)), states * entry.error_rate, states)
             yield Factory(name, entry.space, *((None, batch) if is_ccz else (batch, None)))

@@ -10,12 +10,12 @@ THRESHOLD = 0.01
 T_PER_AND = 4
 _TIMINGS = {
     "own": (
-        "a layer of T gates takes the {reaction:g} µs reaction time, a fan-out takes 2d cycles at "
-        "code distance d, and other Clifford gates take no time."
+        "A layer of T gates takes the reaction time, {reaction:g} µs. A layer of two-qubit gates "
+        "takes 2d cycles at code distance d, however many targets each control has."
     ),
     "qdk": (
-        "by Microsoft's qdk.qre, in which T gates run one after another, d cycles each at code "
-        "distance d, and neither reaction time nor Clifford gates are counted."
+        "The figures come from Microsoft's qdk.qre. It runs T gates one after another, for d "
+        "cycles each at code distance d, and counts neither reaction time nor Clifford gates."
     ),
 }
 
@@ -62,12 +62,12 @@ class Hardware:
             )
 
     def describe(self) -> str:
-        """The assumptions, as a sentence to print beside the numbers."""
+        """The assumptions, as sentences to print beside the numbers."""
         cap = "no cap on the number of" if self.factories is None else f"at most {self.factories:,}"
         return (
-            f"Surface code with physical error {self.physical_error:g}, a {self.cycle_time_us:g} "
-            f"µs cycle, a failure budget of {self.failure_budget:g} and {cap} magic-state "
-            f"{'factory' if self.factories == 1 else 'factories'}; "
+            f"The machine is a surface code with physical error {self.physical_error:g}, a "
+            f"{self.cycle_time_us:g} µs cycle, a failure budget of {self.failure_budget:g} and "
+            f"{cap} magic-state {'factory' if self.factories == 1 else 'factories'}. "
             + _TIMINGS[self.estimator].format(reaction=self.reaction_time_us)
         )
 
@@ -81,7 +81,8 @@ class Counts:
         t_depth: Layers of T gates.
         logical_qubits: The qubits, ancillas included.
         toffolis: The And gates. Each may take one CCZ state in place of four of the T gates.
-        fan_out_depth: Layers of CNOTs from one control to any number of targets.
+        fan_out_depth: Layers of two-qubit gates, those inside an And included. Gates that share
+            a control, or that share a target, make one fan-out and fit in one layer.
     """
 
     t_count: int

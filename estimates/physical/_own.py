@@ -14,7 +14,7 @@ from typing import NamedTuple
 from estimates.physical._factories import Factory, factories
 from estimates.physical._model import Counts, Hardware, PhysicalCost, kinds_named, out_of_reach
 
-#: A fan-out is two joint measurements of d cycles each: with the control, then with all targets.
+#: A CNOT is two joint measurements of d cycles each: with the control, then with all its targets.
 _STEPS_PER_FAN_OUT = 2
 #: Factories that spend less than this share of the failure budget are ranked by cost alone.
 _NEGLIGIBLE = 1e-3

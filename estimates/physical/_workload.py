@@ -82,7 +82,8 @@ def physical_cost(
     """The machine of least qubits times run time that meets the failure budget.
 
     `t_count` and `t_depth` must include the T gates of synthesised rotations. These three counts
-    tell nothing of And gates or fan-outs: to cost those too, use `Workload`.
+    tell nothing of And gates or two-qubit gates, so every Clifford gate is free here. To cost those
+    too, use `Workload`.
     """
     return Workload(t_count, t_depth, logical_qubits).cost(hardware)
 

@@ -150,7 +150,9 @@ print(sorted({{"cirq", "qualtran", "sympy", "scipy", "pandas"}} & set(sys.module
 
 def test_a_long_run_says_so_first_and_ends_cleanly_on_ctrl_c(files, tmp_path):
     options = "--method", "paper", "--phase-bits", "9", "--abs-bits", "4", "--engine", "qsim"
-    line = [sys.executable, "-m", "qtsvd", "truncate", "a.npy", *options, "--out", "b.npy"]
+    # A test run started in the background would pass on that it ignores Ctrl-C.
+    code = "import signal as s; s.signal(s.SIGINT, s.default_int_handler); import qtsvd.__main__"
+    line = [sys.executable, "-c", code, "truncate", "a.npy", *options, "--out", "b.npy"]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as run:
         try:
             assert re.search(r"will take about \d.* (minutes|hours)", run.stderr.readline())

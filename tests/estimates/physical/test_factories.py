@@ -16,7 +16,7 @@ def error_model(physical_error):
         ("15-to-1 (17)", 4620, 42.6, 1, 4.5e-8),
         ("15-to-1 x 20-to-4 (13, 23)", 43_300, 130, 4, 1.4e-10),
         ("15-to-1 x 15-to-1 (11, 25)", 30_700, 82.5, 1, 2.7e-12),
-        ("15-to-1 x 15-to-1 (15, 41)", 73_400, 128, 1, 4.5e-20),
+        ("15-to-1 x 15-to-1 (17, 41)", 73_400, 128, 1, 4.5e-20),
         ("15-to-1 x 8-to-CCZ (13, 25)", 47_000, 60, 1, 5.2e-11),
     ],
 )
@@ -25,6 +25,16 @@ def test_litinskis_first_table(name, qubits, cycles, states, error):
     batch = factory.ccz if "CCZ" in name else factory.t
     assert (factory.qubits, float(batch.cycles), batch.states) == (qubits, cycles, states)
     assert batch.error == states * error
+
+
+def test_the_two_level_factories_have_the_footprints_of_their_distances():
+    def qubits(d_x, d_z, d_m, big_x, big_z, big_m, copies):
+        first = copies * ((d_x + 4 * d_z) * (3 * d_x + big_m / 2) + 2 * d_m)
+        return 2 * ((big_x + 4 * big_z) * 3 * big_x + first + 20 * big_m**2 + 2 * big_x * big_m)
+
+    listed = {each.name.split(" (")[1]: each.qubits for each in litinski(1e-3)}
+    assert listed["11, 25)"] == pytest.approx(qubits(11, 5, 5, 25, 11, 11, 6), abs=100)
+    assert listed["17, 41)"] == pytest.approx(qubits(17, 7, 7, 41, 17, 17, 6), abs=100)
 
 
 def test_litinskis_one_level_factory_agrees_with_qualtrans_simulation_of_it():

@@ -45,8 +45,13 @@ def test_fan_outs_are_found_inside_a_bloq_from_elsewhere():
     assert fan_out_depth(builder.finalize(**wires)) == 12
 
 
-def test_a_qrom_has_a_fan_out_for_each_monomial_but_the_constant():
-    assert fan_out_depth(Qrom(8).lookup(AngleTable(5))) == 2**5 - 1
+def test_a_qrom_has_a_fan_out_for_each_monomial_and_four_for_each_and_with_its_erasure():
+    assert fan_out_depth(Qrom(8).lookup(AngleTable(5))) == 2**5 - 1 + 4 * (2**5 - 5 - 1)
+
+
+def test_erasing_a_wider_word_takes_no_longer():
+    narrow, wide = (Qrom(bits).lookup(AngleTable(8)).adjoint() for bits in (4, 40))
+    assert fan_out_depth(narrow) == fan_out_depth(wide)
 
 
 @pytest.mark.parametrize(("word_bits", "expected"), [(3, 3), (100, 16)])
