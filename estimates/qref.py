@@ -52,22 +52,19 @@ def _value(value: Size) -> Any:
 
 
 def to_qref(priced: Priced, meter: Meter, definitions: dict[Any, Size]) -> dict[str, Any]:
-    """Components are the leaves. Each routine takes the symbols that it needs from its caller."""
+    """Components and lookups are the leaves. A routine takes its symbols from its caller."""
     t_per_rotation = priced.costs.t_per_rotation
 
     @cache
     def routine(bloq: Bloq) -> tuple[dict[str, Any], frozenset[Any]]:
         costs = meter.costs(bloq, t_per_rotation)
         body: dict[str, Any] = {"type": type(forward_of(bloq)).__name__}
-        if component_of(bloq) is not None or not isinstance(bloq, StagedBloq):
+        counts = _calls(bloq, meter)
+        if not counts:
             values = {name: getattr(costs, name) for name in _ADDITIVE}
+            values |= {"walk_calls": costs.walk_calls} if costs.walk_calls != 0 else {}
             needed = _symbols(*values.values())
             return body | _inputs(needed) | _resources(values, "additive"), needed
-        counts: dict[Bloq, Size] = {}
-        for callee, times in tally(bloq.structure):
-            part = meter.totals(callee)
-            if any(each != 0 for each in (part.t_gates, part.rotations, part.memory_queries)):
-                counts[callee] = counts.get(callee, 0) + times
         children = [
             _repeated(f"{_identifier(callee)}_{index}", *routine(callee), times)
             for index, (callee, times) in enumerate(counts.items())
@@ -79,11 +76,26 @@ def to_qref(priced: Priced, meter: Meter, definitions: dict[Any, Size]) -> dict[
     whole = {name: getattr(priced.costs, name) for name in _OF_THE_WHOLE}
     program, needed = routine(priced.bloq)
     free = (needed | _symbols(*whole.values(), *definitions.values())) - set(definitions)
-    program = {"name": priced.plan.task.replace("-", "_"), **program, **_inputs(free)}
+    program = {"name": str(priced.plan.task).replace("-", "_"), **program, **_inputs(free)}
     program["local_variables"] = {
         str(name): str(_value(each)) for name, each in definitions.items()
     }
     return {"version": "v1", "program": program | _resources(whole, "other")}
+
+
+def _calls(bloq: Bloq, meter: Meter) -> dict[Bloq, Size]:
+    """The callees that cost anything, and how often each is called. A leaf has none."""
+    if component_of(bloq) is not None or not isinstance(bloq, StagedBloq):
+        return {}
+    counts: dict[Bloq, Size] = {}
+    for callee, times in tally(bloq.structure):
+        part = meter.totals(callee)
+        costs = part.t_gates, part.rotations, part.memory_queries, part.walk_calls
+        if any(each != 0 for each in costs):
+            counts[callee] = counts.get(callee, 0) + times
+    # A lookup is a query although none of its parts is, so it has to stay whole.
+    passes_queries_on = any(meter.totals(callee).memory_queries != 0 for callee in counts)
+    return counts if passes_queries_on or meter.totals(bloq).memory_queries == 0 else {}
 
 
 def _repeated(name: str, body: dict[str, Any], needed: frozenset[Any], times: Size) -> Any:

@@ -92,6 +92,29 @@ def name_nonzeros(names: Definitions) -> None:
     names[NONZERO_BITS] = ceil(log2(NONZEROS))
 
 
+def exact_for(plan: Plan, has_nonzeros: bool, amplify: bool) -> str:
+    """The inputs at which the symbolic costs of `plan` equal those of a shape."""
+    least = _least_faces(plan)
+    return (
+        f"M, N{', Z' * has_nonzeros} >= 2, L a power of two{f' from {least} up' * (least > 1)}"
+        + ", eps < 1/2"
+        + ", Z <= M N" * (has_nonzeros and bool(plan.per_face))
+        + ", alpha^2 < 0.99" * amplify
+    )
+
+
+def _least_faces(plan: Plan) -> int:
+    """Fewer faces get a simpler circuit, which one formula cannot cover.
+
+    The Fourier transform of one or two real faces stays real, so it needs no table of phases.
+    Any transform of a single face needs no table at all.
+    """
+    transform = str(plan.transform)
+    if str(plan.task) == "variational" or (plan.per_face and transform == "fourier"):
+        return 4
+    return 2 if plan.per_face and transform != "hadamard" else 1
+
+
 def symbolic(
     plan: Plan,
     memory: MemoryChoice,
@@ -103,7 +126,7 @@ def symbolic(
     meter: Meter | None = None,
     synthesis: str = "ross-selinger",
 ) -> Symbolic:
-    """Exact for M, N >= 2, L a power of two, eps < 1/2 and, if amplified, alpha**2 < 0.99.
+    """The circuit of `plan` on symbols. Its costs are exact for the inputs of `exact_for`.
 
     A memory that follows the non-zeros adds their count Z >= 2, which `nonzeros` may fix.
     """
