@@ -11,6 +11,7 @@ import numpy as np
 from qualtran import Bloq, CtrlSpec, Side
 from qualtran.bloqs.basic_gates import GlobalPhase
 
+from bloqs._kernels import tuning
 from bloqs.core.expand import Placed, callees, place, register_sizes, split
 from bloqs.core.sizes import is_symbolic
 from bloqs.errors import InputError
@@ -57,7 +58,7 @@ class BloqGate(cirq.Gate):
         shape = (-1, *(2**size for size in self._sizes.values()))
         looped = min(len(others), max(0, state.ndim - CHUNK_BITS))
         chunk_shape = state.shape[looped:]
-        together = getattr(forward_of(self.bloq), "_chunks_at_once", 1)
+        together = tuning.chunks_at_once(forward_of(self.bloq))
         amplitudes = math.prod(chunk_shape)  # the axis of a Cirq control has length 1
         together = max(1, min(together, state.size // amplitudes, _MAX_GATHERED // amplitudes))
         slots = args.available_buffer.ravel(order="K")[: together * amplitudes]

@@ -125,10 +125,6 @@ class DenseTransform(StagedBloq):
         # Stored angles are rounded, which the shortcuts of the stages take care of.
         return bool(self.memory.angle_bits == 0)
 
-    @property
-    def passes(self) -> float:
-        return 4
-
 
 @frozen(cache_hash=True)
 class DenseFourier(DenseTransform):

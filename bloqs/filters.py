@@ -20,7 +20,7 @@ from bloqs.multiplexed import MultiplexedRotation
 from bloqs.phase_estimation import PhaseEstimation, QtSVE
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Loop, Registers, Stage, Undo, call, series
-from bloqs.walk import PhasedWalk, apply_phased, passes_for_walks
+from bloqs.walk import PhasedWalk, apply_phased
 
 __all__ = ["PaperFilter", "PhaseFilter", "PhasedWalks", "QsvtFilter"]
 
@@ -111,15 +111,6 @@ class PhasedWalks(StagedBloq):
         isometries = [self.encoding.p, self.encoding.q] * self.steps
         steps = zip(isometries, angles.reshape(-1, *angles.shape[2:]), strict=True)
         return apply_phased(self.encoding, state, list(steps), inverse)
-
-    @property
-    def passes(self) -> float:
-        return passes_for_walks(self.steps)
-
-    @property
-    def _chunks_at_once(self) -> int:
-        """Matrix products are quicker for many states at once. A short walk has too few to gain."""
-        return 16 if self.encoding.by_face or self.steps >= 32 else 1
 
 
 @frozen(cache_hash=True)

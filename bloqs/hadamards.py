@@ -29,9 +29,5 @@ class Hadamards(StagedBloq):
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
         return walsh_transform(state)
 
-    @property
-    def passes(self) -> float:
-        return self.size
-
     def adjoint(self) -> "Hadamards":
         return self

@@ -77,10 +77,6 @@ class QFT(StagedBloq):
         transform = scipy.fft.fft if inverse else scipy.fft.ifft
         return transform(state, axis=1, norm="ortho", overwrite_x=True)
 
-    @property
-    def passes(self) -> float:
-        return 3
-
 
 @frozen(cache_hash=True)
 class QFTAdder(StagedBloq):

@@ -24,6 +24,7 @@ from qualtran import (
 )
 from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitCount, get_cost_value
 
+from bloqs._kernels import tuning
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.core import control
 from bloqs.core._composite import build_composite
@@ -87,7 +88,7 @@ class StagedBloq(Bloq):
     @property
     def passes(self) -> float:
         """Roughly how many sweeps over the state `act` takes, for predicting run time."""
-        return 1
+        return tuning.passes(self)
 
     def with_control(self) -> "StagedBloq | None":
         """This bloq under a qubit `ctrl`, if it has a cheaper way than `Controlled` finds."""

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from bloqs._kernels.walks import passes_for_powers, passes_for_walks
+from bloqs._kernels.walks import passes_for_walks
 from bloqs.amplitude_tree import AngleTable
 from bloqs.core.gates import ANY_ANGLE
 from bloqs.core.sizes import Size
@@ -38,10 +38,6 @@ class _AboutImage(StagedBloq):
     def _conjugated(self, q: Registers, stage: Stage) -> Iterable[Stage]:
         prepare = self._isometry.prepare(q)
         return Undo(prepare), stage, prepare
-
-    @property
-    def passes(self) -> float:
-        return 2
 
 
 @frozen(cache_hash=True)
@@ -171,9 +167,3 @@ class ControlledPowers(StagedBloq):
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
         return self.encoding._walker.powers(state, inverse)
-
-    @property
-    def passes(self) -> float:
-        qubits = sum(self.encoding.registers().values()) - self.encoding.memory.angle_bits
-        rank = self.encoding.p.inputs + self.encoding.q.inputs
-        return passes_for_powers(self.bits, rank, 2**qubits)

@@ -115,10 +115,6 @@ class AnsatzLayer(_Parameterised):
         # Stored angles are rounded, which the shortcuts of the stages take care of.
         return bool(self.registers()["gradient"] == 0)
 
-    @property
-    def passes(self) -> float:
-        return 4 + self.side_bits
-
     def __str__(self) -> str:
         return f"AnsatzLayer({self.kind})"
 

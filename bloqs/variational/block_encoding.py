@@ -56,10 +56,6 @@ class DataBlockEncoding(StagedBloq):
             state = state.reshape(8, -1).T @ matrix
         return state.reshape(-1, *[4, 2] * size).transpose(np.argsort([0, *triples]))
 
-    @property
-    def passes(self) -> float:
-        return 4 + 2 * self.size
-
 
 @frozen(cache_hash=True)
 class MatrixBlockEncoding(StagedBloq):
