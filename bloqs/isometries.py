@@ -15,8 +15,9 @@ from attrs import frozen
 from bloqs._kernels.images import CopiedFaces, Image, Slices, scale_image
 from bloqs._kernels.walks import Factors, Walker
 from bloqs.amplitude_tree import StoredTensor
-from bloqs.core.sizes import Size, at_most
-from bloqs.core.transforms import Transform
+from bloqs.core._checks import checked
+from bloqs.core.sizes import Size, at_most, is_symbolic
+from bloqs.core.transforms import Transform, checked_transform
 from bloqs.errors import InputError
 from bloqs.fourier_copy import FourierCopy
 from bloqs.memories import Memory
@@ -28,12 +29,39 @@ from bloqs.stages import Registers, Stage, Undo, Wires, call, series
 __all__ = ["BlockEncoding", "Encoding", "PPrime"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Encoding:
-    """What defines a walk: the tensor, its memory, and the transform along its faces.
+    """A tensor, and the memory that holds it: everything that defines the paper's walk.
 
-    `conjugate` selects the complex conjugate of the printed walk. Everything that starts from the
-    state of A needs it, because that state holds conj(v) on the column register, and not v.
+    It is not a bloq itself. You pass it to `Walk`, `QtSVE` and the other parts, which take from it
+    the paper's isometries P and Q, and these registers.
+
+    Args:
+        tensor: The M x N x L tensor A. If you only want costs, its shape is enough, as in
+            `StoredTensor((64, 64, 8))`.
+        memory: The memory from which angles are read, such as `Qroam(angle_bits=12)`.
+            `ExactAngles()` rounds nothing, and is meant for simulation.
+        transform: The transform along the faces, "fourier" or "hadamard". For any other, use
+            `FaceEncoding`.
+        conjugate: Whether to take the complex conjugate of the walk that the paper prints. Set it
+            for any circuit that starts from the state of A or of a row, because that state holds
+            conj(v) on the column register, and not v. See erratum 1.
+
+    Registers:
+        walk_row: The paper's register 1, of ceil(log2 M) qubits.
+        column: Its register 2, of ceil(log2 N) qubits.
+        walk_face, face: Its registers 3 and 4, of ceil(log2 L) qubits each. They must hold values
+            below L.
+        gradient: The phase gradient, with as many qubits as a stored angle has bits. Every bloq
+            leaves it as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Encoding, Qroam, StoredTensor
+        >>> Encoding(StoredTensor((16, 105, 7)), Qroam(angle_bits=12)).registers()
+        {'column': 7, 'walk_row': 4, 'walk_face': 3, 'face': 3, 'gradient': 12}
+
+    References:
+        arXiv:2405.19485, section III-B, "Circuit registers" and "Theoretical underpinnings".
     """
 
     tensor: StoredTensor
@@ -43,6 +71,10 @@ class Encoding:
 
     #: Whether `face` is only an address, so that each face can have a filter of its own.
     by_face: ClassVar[bool] = False
+
+    def __attrs_post_init__(self) -> None:
+        faces = self.tensor.shape[2]
+        checked_transform(self.transform, None if is_symbolic(faces) else faces)
 
     def registers(self) -> dict[str, Size]:
         return {
@@ -84,9 +116,34 @@ class Encoding:
         self._walker.scale(state, ((each._image, factors) for each, factors in steps))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PPrime(StagedBloq):
-    """P': prepares the column norms, and copies `walk_face` to `face` in the Fourier basis."""
+    """P': prepares the column norms, and copies the face in the Fourier basis.
+
+    With |k~> = QFT|k>, on the registers `column`, `walk_face` and `face`,
+
+        |0>|k~>|0>  ->  sum over j of |A[:, j, :]|_F |j>|k~>|k~> / |A|_F.
+
+    It costs one P'' and one `FourierCopy`. The paper's P' also lists register 1, but never acts on
+    it, so it is left out here.
+
+    Args:
+        encoding: The tensor, and the memory that holds it. If it is `conjugate`, the copy is |-k~>.
+
+    Registers:
+        column, face: Start at 0. They are the paper's registers 2 and 4.
+        walk_face: The face to copy, which is the paper's register 3.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Encoding, PPrime, Qroam, StoredTensor
+        >>> p_prime = PPrime(Encoding(StoredTensor((4, 4, 3)), Qroam(angle_bits=10)))
+        >>> [str(part) for part in p_prime.bloq_counts()]
+        ["P''", 'FourierCopy']
+
+    References:
+        arXiv:2405.19485, section III-B, "Data structure requirements". See also erratum 2.
+    """
 
     encoding: Encoding
 
@@ -197,12 +254,38 @@ class _IsometryQ(Isometry):
         return Slices(self._bloq.amplitudes, 2**self._tensor.face_bits)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class BlockEncoding(StagedBloq):
-    """P'† Q': from (`column`, `face`) to (`walk_row`, `walk_face`), the other pair being 0, it
-    applies each Fourier face of A / |A|_F.
+    """P'† Q': a block encoding of every Fourier face of the tensor at once.
 
-    An encoding by face maps `column` to `walk_row`, by the face at `face` over its own norm.
+    Let A_k be Fourier face k. Start with |v>|k~> on `column` and `face`, and 0 on the other two
+    registers. In the part of the result where `column` and `face` are 0,
+
+        |v>|k~>  ->  (A_k / |A|_F) |v>|k~>,   on `walk_row` and `walk_face`.
+
+    That block is the paper's P†Q. It costs one Q' and one inverse of P'. Qualtran's algorithms want
+    the input and the output on one register, which `as_block_encoding` provides. The block encoding
+    of the paper's section IV is another circuit, `DataBlockEncoding`.
+
+    Args:
+        encoding: The tensor, and the memory that holds it. With a `FaceEncoding`, the block maps
+            `column` to `walk_row` by A_k / |A_k|_F, for the value k of `face`.
+
+    Registers:
+        column, face: The input. They are the paper's registers 2 and 4.
+        walk_row, walk_face: Start at 0, and receive the output. They are its registers 1 and 3.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import BlockEncoding, Encoding, ExactAngles, StoredTensor, to_circuit
+        >>> tensor = StoredTensor.from_array([[[1.0], [2.0]], [[-2.0], [4.0]]])  # its norm is 5
+        >>> unitary = to_circuit(BlockEncoding(Encoding(tensor, ExactAngles()))).unitary()
+        >>> print(5 * unitary[:2, ::2].real)
+        [[ 1.  2.]
+         [-2.  4.]]
+
+    References:
+        arXiv:2405.19485, section III-B, "Theoretical underpinnings".
     """
 
     encoding: Encoding

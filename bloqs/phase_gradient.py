@@ -6,6 +6,7 @@ from typing import Literal
 from attrs import frozen
 
 from bloqs.arithmetic import Add
+from bloqs.core._checks import Count, checked
 from bloqs.core.gates import H, S, X, halved_z, on_each
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.fan_out import FanOut
@@ -15,11 +16,26 @@ from bloqs.stages import Loop, Registers, Stage, Together, Undo, Wires, call
 __all__ = ["PhaseGradient", "WithGradient"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhaseGradient(StagedBloq):
-    """Prepares the sum of exp(-2 pi i k / 2**size) |k> from |0>. A symbolic size is at least 4."""
+    """Prepares the phase gradient: a state that turns an addition into a phase.
 
-    size: Size
+        |0>  ->  sum over k of exp(-2 pi i k / 2^b) |k> / sqrt(2^b).
+
+    Adding w into this state multiplies it by exp(2 pi i w / 2^b), and changes nothing else. So one
+    copy serves every stored angle of a circuit. It costs one T gate and b - 3 rotations.
+
+    Args:
+        size: b, the number of qubits. A symbol is taken to be at least 4.
+
+    Registers:
+        x: Starts at 0, and receives the state.
+
+    References:
+        Gidney, arXiv:1709.06648.
+    """
+
+    size: Count
 
     def registers(self) -> dict[str, Size]:
         return {"x": self.size}
@@ -49,9 +65,27 @@ def rotate(axis: Literal["y", "z"], size: Size, q: Registers, target: Wires) -> 
     return *basis, complement, add_angle(size, q), complement, Undo(*basis)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class WithGradient(StagedBloq):
-    """A whole circuit: prepares the phase gradient that `body` needs, runs it, and unprepares."""
+    """Makes a bloq into a whole circuit, by supplying the phase gradient that it needs.
+
+    A bloq that reads stored angles applies them by adding them into a register named `gradient`,
+    which must hold a `PhaseGradient`. This bloq prepares that state, runs `body`, and returns the
+    state to 0. So it costs two `PhaseGradient`s more than its body. `to_circuit` needs no such
+    wrapper, since it leaves the gradient out and applies the rounded angles directly.
+
+    Args:
+        body: The bloq to run.
+
+    Registers:
+        Those of `body`, without `gradient`.
+
+    Example:
+        >>> from bloqs import Encoding, Qroam, StoredTensor, Walk, WithGradient
+        >>> walk = Walk(Encoding(StoredTensor((4, 4, 3)), Qroam(angle_bits=10)))
+        >>> [register.name for register in WithGradient(walk).signature]
+        ['column', 'walk_row', 'walk_face', 'face']
+    """
 
     body: StagedBloq
 

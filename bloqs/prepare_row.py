@@ -9,6 +9,7 @@ from attrs import frozen
 
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AmplitudeTree, StoredTensor
+from bloqs.core._checks import checked, require
 from bloqs.core.sizes import Size
 from bloqs.memories.base import Memory
 from bloqs.multiplexed import MultiplexedPhase, MultiplexedRotation
@@ -18,11 +19,33 @@ from bloqs.stages import Loop, Registers, Stage, call
 __all__ = ["PrepareRow", "p_double_prime", "q_prime", "r"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PrepareRow(StagedBloq):
-    """Turns `target` from |0> into the normalised row `address` of a table, a level at a time.
+    """Prepares one row of a stored table as a state. P'', Q' and R are this bloq on three tables.
 
-    An all-zero row prepares |0>. `name` is what call graphs call it.
+    For the row t_a of the table at address a,
+
+        |a>|0>  ->  |a>|t_a / |t_a|>.
+
+    A row of zeros leaves the target at |0>. The bloq descends the row's binary tree, and turns one
+    target qubit at each level by an angle from the memory. So it costs one lookup, one addition and
+    one inverse lookup for each target qubit, and one more of each if the entries are complex.
+
+    To build the paper's operators, call `p_double_prime`, `q_prime` or `r`.
+
+    Args:
+        tree: The table.
+        memory: The memory from which the angles are read.
+        name: What drawings call this bloq.
+
+    Registers:
+        address: The number of the row, which is left as it is.
+        target: Starts at 0, and receives the row.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    References:
+        arXiv:2405.19485, section III-B. The tree is that of Kerenidis and Prakash,
+        arXiv:1603.08675.
     """
 
     tree: AmplitudeTree
@@ -73,10 +96,6 @@ class PrepareRow(StagedBloq):
     def _plain_form(self, qubits: Qubits) -> PlainForm:
         yield from self.steps
 
-    @property
-    def passes(self) -> float:
-        return 2 * self.tree.target_bits + 1
-
     def __str__(self) -> str:
         return self.name
 
@@ -88,16 +107,97 @@ def prepare_row(tree: AmplitudeTree, memory: Memory, name: str = "PrepareRow") -
     return PrepareRow(tree if memory.is_black_box else tree.with_array(), memory, name)
 
 
+def _check(function: str, tensor: StoredTensor, memory: Memory) -> None:
+    require(function, "tensor", tensor, StoredTensor)
+    require(function, "memory", memory, Memory)
+
+
 def p_double_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
-    """P'': prepares the column norms on the column register."""
+    """P'': prepares the norms of the tensor's columns as a state.
+
+        |0>  ->  sum over j of |A[:, j, :]|_F |j> / |A|_F.
+
+    It costs one lookup, one addition and one inverse lookup for each qubit of the column. Its
+    tables have fewer than 2N angles in all, so it is much cheaper than Q'.
+
+    Args:
+        tensor: The tensor A.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        target: Starts at 0, and receives the column j. It is the paper's register 2.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import ExactAngles, StoredTensor, p_double_prime, to_circuit
+        >>> tensor = StoredTensor.from_array([[[3.0], [4.0]]])
+        >>> print(abs(to_circuit(p_double_prime(tensor, ExactAngles())).final_state_vector()))
+        [0.6 0.8]
+
+    References:
+        arXiv:2405.19485, section III-B, "Data structure requirements".
+    """
+    _check("p_double_prime", tensor, memory)
     return prepare_row(tensor.column_norms, memory, "P''")
 
 
 def q_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
-    """Q': given column j, prepares A[:, j, :] on a row and a face register."""
+    """Q': given a column j, prepares that column of the tensor as a state.
+
+        |j>|0>|0>  ->  |j> sum over i, k of A[i, j, k] |i>|k> / |A[:, j, :]|_F.
+
+    It costs one lookup, one addition and one inverse lookup for each qubit of the row and the face.
+    Its tables hold the whole tensor, so on large data it takes nearly all the T gates of a walk.
+
+    Args:
+        tensor: The tensor A.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        address: The column j, which is left as it is. It is the paper's register 2.
+        target: Starts at 0, and receives i and then k. It is the paper's registers 1 and 3.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import ExactAngles, StoredTensor, q_prime, to_circuit
+        >>> tensor = StoredTensor.from_array([[[1.0], [3.0]], [[0.0], [-4.0]]])
+        >>> circuit = to_circuit(q_prime(tensor, ExactAngles()))
+        >>> print(circuit.final_state_vector(initial_state=0b10).real[2:])  # column 1
+        [ 0.6 -0.8]
+
+    References:
+        arXiv:2405.19485, section III-B, "Data structure requirements".
+    """
+    _check("q_prime", tensor, memory)
     return prepare_row(tensor.columns, memory, "Q'")
 
 
 def r(tensor: StoredTensor, memory: Memory) -> PrepareRow:
-    """R: given row i, prepares A[i, :, :] on a column and a face register."""
+    """R: given a row i, prepares that row of the tensor as a state, for a recommendation.
+
+        |i>|0>|0>  ->  |i> sum over j, k of A[i, j, k] |j>|k> / |A[i, :, :]|_F.
+
+    It is built like Q', from a second copy of the tensor that is stored by rows. It costs one
+    lookup, one addition and one inverse lookup for each qubit of the column and the face.
+
+    Args:
+        tensor: The tensor A.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        address: The row i, which is left as it is. It is the paper's register 1.
+        target: Starts at 0, and receives j and then k. It is the paper's registers 2 and 3.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import ExactAngles, StoredTensor, r, to_circuit
+        >>> tensor = StoredTensor.from_array([[[3.0], [4.0]], [[1.0], [0.0]]])
+        >>> circuit = to_circuit(r(tensor, ExactAngles()))
+        >>> print(circuit.final_state_vector(initial_state=0).real[:2])  # row 0
+        [0.6 0.8]
+
+    References:
+        arXiv:2405.19485, section III-D.
+    """
+    _check("r", tensor, memory)
     return prepare_row(tensor.rows, memory, "R")

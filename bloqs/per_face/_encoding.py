@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from bloqs._kernels.images import FaceColumns, FaceNorms, Image
 from bloqs.amplitude_tree import StoredTensor
-from bloqs.core.sizes import Size, is_symbolic
+from bloqs.core._checks import checked
+from bloqs.core.sizes import Size
 from bloqs.core.transforms import Transform, checked_transform
 from bloqs.face_transform import FaceTransform
 from bloqs.isometries import Encoding, Isometry
@@ -24,22 +25,42 @@ def _as_transform(value: Transform | ArrayLike) -> Transform:
     return checked_transform(value)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class FaceEncoding(Encoding):
-    """A walk for each transformed face A_k, in which cos(theta / 2) = sigma / |A_k|_F.
+    """An `Encoding` that gives each transformed face a walk of its own. It is not in the paper.
 
-    `tensor` is given as it is, and transformed classically before it is stored, so any unitary
-    `transform` will do. Tasks start in the transformed basis, and `ending` leaves it.
+    The tensor is transformed classically before it is stored, and `face` is then only an address.
+    For a singular value sigma of the transformed face A_k, the walk's angle theta has
+
+        cos(theta / 2) = sigma / |A_k|_F,
+
+    where the paper divides by the norm of the whole tensor. The angles are therefore further apart,
+    and each face can have its own threshold. A task starts in the transformed basis, and the bloq
+    `ending` takes it back to the tensor's own faces.
+
+    Args:
+        tensor: The tensor A, as it is before the transform.
+        memory: The memory from which angles are read.
+        transform: "fourier", "hadamard", "dct", or any unitary L x L matrix.
+        conjugate: Whether to take the complex conjugate of the walk, as for `Encoding`.
+
+    Registers:
+        column, walk_row, gradient: As for `Encoding`. There is no `walk_face`.
+        face: The number k of the transformed face.
+
+    Example:
+        >>> from bloqs import FaceEncoding, Qroam, StoredTensor
+        >>> FaceEncoding(StoredTensor((16, 105, 7)), Qroam(angle_bits=12), "dct").registers()
+        {'column': 7, 'face': 3, 'walk_row': 4, 'gradient': 12}
+
+    References:
+        docs/per-face.md.
     """
 
     transform: Transform = field(default="fourier", converter=_as_transform)
     conjugate: bool = False
 
     by_face: ClassVar[bool] = True
-
-    def __attrs_post_init__(self) -> None:
-        faces = self.tensor.shape[2]
-        checked_transform(self.transform, None if is_symbolic(faces) else faces)
 
     @cached_property
     def faces(self) -> StoredTensor:

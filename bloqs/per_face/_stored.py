@@ -96,9 +96,21 @@ def columns(faces: StoredTensor, memory: Memory) -> PrepareRow:
 
 @frozen(cache_hash=True)
 class PrepareFaces(Preparation):
-    """Prepares a tensor a face at a time: the faces' norms by F, and then each face by P'' and Q'.
+    """Prepares the state of a tensor one face at a time, for a `FaceEncoding`.
 
-    These are the tables of the walk by face, so rounded angles give both the same tensor.
+        |0>|0>|0>  ->  sum over i, j, k of A[i, j, k] |i>|j>|k> / |A|_F.
+
+    It costs three preparations: F for the norms of the faces, P'' for the norms of a face's
+    columns, and Q' for a column. The walk by face reads the same tables, so both see the same
+    rounded tensor.
+
+    Args:
+        tensor: The transformed tensor, which is `FaceEncoding.faces`.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        row, column, face: Start at 0, and receive i, j and k.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
     """
 
     def stages(self, q: Registers) -> Iterable[Stage]:
