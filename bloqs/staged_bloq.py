@@ -28,6 +28,7 @@ from bloqs._kernels import tuning
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.core import control
 from bloqs.core._composite import build_composite
+from bloqs.core.abbreviation import written_out
 from bloqs.core.angles import ROTATION_GATES
 from bloqs.core.expand import register_sizes
 from bloqs.core.fold import COUNT, WIDTH, Fold, tally
@@ -129,7 +130,7 @@ class StagedBloq(Bloq):
     def build_call_graph(self, ssa: Any = None) -> dict[Bloq, Size]:
         counts: dict[Bloq, Size] = {}
         for callee, times in tally(self.structure):
-            counts[callee] = counts.get(callee, 0) + times
+            counts[callee] = counts.get(callee, 0) + written_out(times)
         return counts
 
     def decompose_bloq(self) -> Any:
@@ -148,9 +149,10 @@ class StagedBloq(Bloq):
         # Qualtran's own QubitCount drops the ancillas of a symbolic bloq, and its call graph
         # cannot sum over a loop of symbolic length.
         if isinstance(cost_key, QubitCount):
-            return sum(self.registers().values()) + self.workspace
+            return written_out(sum(self.registers().values()) + self.workspace)
         if isinstance(cost_key, QECGatesCost):
-            return _gate_counts(self, cost_key, {})
+            counts = attrs.asdict(_gate_counts(self, cost_key, {}))
+            return GateCounts(**{name: written_out(each) for name, each in counts.items()})
         return NotImplemented
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:

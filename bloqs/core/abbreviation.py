@@ -55,6 +55,23 @@ def abbreviated(name: str, size: Size, *, positive: bool = False) -> Size:
     return Abbreviation(re.sub(r"\W", "", name.replace("-", "less")), size, positive)
 
 
+def written_out(size: Size) -> Size:
+    """`size` with each abbreviation replaced by its definition, so in the caller's own symbols."""
+    return _written_out(size) if is_symbolic(size) else size
+
+
+@cache
+def _written_out(node: sympy.Basic) -> sympy.Basic:
+    if isinstance(node, Abbreviation):
+        return _written_out(node.definition)
+    args = tuple(map(_written_out, node.args))
+    if args == node.args:
+        return node
+    # SymPy would spend seconds on the signs of their arguments, and learn nothing.
+    is_slow = isinstance(node, sympy.Min | sympy.Max | sympy.floor | sympy.ceiling | sympy.Pow)
+    return node.func(*args, evaluate=False) if is_slow else node.func(*args)
+
+
 def abbreviations_in(sizes: Iterable[Size]) -> dict[sympy.Symbol, sympy.Expr]:
     """Their definitions, each after those that it builds on."""
     found: dict[sympy.Symbol, sympy.Expr] = {}
