@@ -1,20 +1,25 @@
 """A bloq as flat OpenQASM 2.0, gate for gate as it is costed."""
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
+from typing import NamedTuple
 
+import numpy as np
 from qualtran import Bloq
 
 from bloqs.cirq_gates import sum_over_calls
-from bloqs.core.expand import Placed, callees, flatten, place, register_sizes, split
+from bloqs.core.expand import place, register_sizes, split
 from bloqs.errors import InputError, TooLargeError
 from bloqs.staged_bloq import StagedBloq
 from estimates._gate_set import instructions
+from estimates.gate_stream import GateStream
 
 __all__ = ["qasm_registers", "to_qasm"]
 
 MAX_INSTRUCTIONS = 50_000_000  # about 1 GB of text
-_MAX_CACHED_INSTRUCTIONS = 20_000
+# The parts of a line that depend on a qubit. Each is written out once for every qubit.
+_FORMS = ("", "if(m{}==1) ", " q[{}]", ";\n", ",q[{}];\n", " -> m{}[0];\n")
+_ALWAYS, _IF, _FIRST, _END, _SECOND, _MEASURED = _FORMS
 
 
 def count_instructions(bloq: Bloq) -> int:
@@ -58,33 +63,45 @@ def checked_size(bloq: Bloq) -> int:
 
 
 def _pieces(bloq: StagedBloq) -> Iterator[str]:
-    is_short = cache(lambda each: count_instructions(each) <= _MAX_CACHED_INSTRUCTIONS)
-
-    @lru_cache(maxsize=2**14)
-    def text(placed: Placed) -> str:
-        if isinstance(placed.bloq, StagedBloq):
-            return "".join(map(text, callees(placed)))
-        return "".join(_lines(placed))
-
     root = place(bloq)
-    qubits = max(1, root.top + bloq.workspace)
-    yield f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{qubits}];\n'
-    yield "".join(f"creg m{qubit}[1];\n" for qubit in range(qubits))
-    yield from map(text, flatten(root, is_short))
+    count = max(1, root.top + bloq.workspace)
+    yield f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{count}];\n'
+    yield "".join(f"creg m{qubit}[1];\n" for qubit in range(count))
+    stream = GateStream()
+    lines_of = cache(lambda kind: tuple(_lines(stream.leaves[kind])))
+    phrases = np.array([form.format(qubit) for form in _FORMS for qubit in range(count)], object)
+    for gates in stream.chunks(root):
+        shapes, lines = gates.rewritten(lines_of)
+        if not shapes:
+            continue
+        starts = count * np.array([[_FORMS.index(form) for form in each[1:]] for each in shapes])
+        condition, first, rest = starts.T.take(lines.kinds, axis=1) + lines.qubits
+        text = np.empty((len(lines.kinds), 4), object)
+        text[:, 0] = phrases.take(condition)
+        text[:, 1] = np.array([each.gate for each in shapes], object).take(lines.kinds)
+        text[:, 2] = phrases.take(first)
+        text[:, 3] = phrases.take(rest)
+        yield "".join(text.ravel().tolist())
 
 
-def _lines(placed: Placed) -> Iterator[str]:
-    for name, places, angle, condition in _instructions(placed.bloq):
-        if max(places) >= len(placed.qubits):
-            raise InputError(f"{placed.bloq} needs an ancilla; write it with And to export it.")
-        qubits = [placed.qubits[each] for each in places]
-        operands = ",".join(f"q[{qubit}]" for qubit in qubits)
-        if name == "measure":
-            yield f"measure {operands} -> m{qubits[0]}[0];\n"
-        elif condition is not None:
-            yield f"if(m{placed.qubits[condition]}==1) {name} {operands};\n"
-        else:
-            yield f"{name}{'' if angle is None else f'({_real(angle)})'} {operands};\n"
+class _Line(NamedTuple):
+    """The name of a gate, and the three of `_FORMS` that its line is made of."""
+
+    gate: str
+    condition: str
+    first: str
+    rest: str
+
+
+def _lines(leaf: Bloq) -> Iterator[tuple[_Line, tuple[int, ...]]]:
+    """Each line of a leaf, and which of the leaf's qubits goes into each of its forms."""
+    for name, places, angle, condition in _instructions(leaf):
+        if max(places) >= sum(register_sizes(leaf).values()):
+            raise InputError(f"{leaf} needs an ancilla; write it with And to export it.")
+        gate = name if angle is None else f"{name}({_real(angle)})"
+        rest = _MEASURED if name == "measure" else _SECOND if len(places) == 2 else _END
+        line = _Line(gate, _ALWAYS if condition is None else _IF, _FIRST, rest)
+        yield line, (condition or 0, places[0], places[-1])
 
 
 def _real(angle: float) -> str:

@@ -3,12 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import NamedTuple, Protocol
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 from qualtran import Bloq, DecomposeTypeError
 
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.stages import Call, Interleaved, Loop, Registers, Stage, Together, Wires, Wiring
+
+# A stage's calls are wired as arrays if there are at least this many, and this many at a time.
+_LEAST_BATCH, _MOST_BATCH = 8, 2**18
 
 
 class _Staged(Protocol):
@@ -25,6 +31,14 @@ class Placed(NamedTuple):
     bloq: Bloq
     qubits: tuple[int, ...]
     top: int
+
+
+class Batch(NamedTuple):
+    """Calls of one bloq in time order. Call i is on column i of `qubits`, and has `tops[i]`."""
+
+    bloq: Bloq
+    qubits: np.ndarray
+    tops: np.ndarray
 
 
 @cache
@@ -58,14 +72,27 @@ def split(sizes: dict[str, int], qubits: Iterable[int]) -> dict[str, tuple[int, 
 
 def callees(placed: Placed) -> Iterator[Placed]:
     """The calls that a staged bloq makes, in time order."""
+    return _expand(placed, _Expander, Wires)
+
+
+def batched_callees(placed: Placed) -> Iterator[Placed | Batch]:
+    """The same calls, with those of a long stage gathered into arrays.
+
+    The stage's wiring is given an array of steps at once. One that cannot take an array, because
+    it slices or branches by the step, is still given each step in turn.
+    """
+    return _expand(placed, _BatchExpander, _ArrayWires)
+
+
+def _expand(placed: Placed, expander: type["_Expander"], wires: type[Wires]) -> Iterator[Any]:
     bloq: _Staged = placed.bloq
     sizes = bloq.registers() | bloq.ancillas()
     if is_symbolic(*sizes.values()):
         raise DecomposeTypeError(f"{bloq} has symbolic sizes, so it has no decomposition")
     top = placed.top + sum(bloq.ancillas().values())
     parts = split(sizes, placed.qubits + tuple(range(placed.top, top)))
-    wiring = {name: Wires(qubits) for name, qubits in parts.items()}
-    return _Expander(wiring).sequence(bloq.stages(Registers(wiring)), top)
+    wiring = {name: wires(qubits) for name, qubits in parts.items()}
+    return expander(wiring).sequence(bloq.stages(Registers(wiring)), top)
 
 
 def flatten(placed: Placed, stop: Callable[[Bloq], bool] = lambda _: False) -> Iterator[Placed]:
@@ -85,21 +112,21 @@ class _Expander:
     def __init__(self, inherited: Wiring) -> None:
         self._inherited = inherited
 
-    def sequence(self, stages: Iterable[Stage], top: int) -> Iterator[Placed]:
+    def sequence(self, stages: Iterable[Stage], top: int) -> Iterator[Any]:
         for stage in stages:
             yield from self._stage(stage, top)
 
-    def _side_by_side(self, branches: Iterable[Iterable[Stage]], top: int) -> Iterator[Placed]:
+    def _side_by_side(self, branches: Iterable[Iterable[Stage]], top: int) -> Iterator[Any]:
         for branch in branches:
-            calls = list(self.sequence(branch, top))
-            yield from calls
-            top = max((each.top + _workspace(each.bloq) for each in calls), default=top)
+            start = top
+            for each in self.sequence(branch, start):
+                yield each
+                highest = int(each.tops.max()) if isinstance(each, Batch) else each.top
+                top = max(top, highest + _workspace(each.bloq))
 
-    def _stage(self, stage: Stage, top: int) -> Iterator[Placed]:
+    def _stage(self, stage: Stage, top: int) -> Iterator[Any]:
         if isinstance(stage, Call):
-            stride = _workspace(stage.bloq) if stage.parallel else 0
-            for step in _steps(stage.times):
-                yield self._place(stage.bloq, stage.wiring(step), top + step * stride)
+            yield from self._calls(stage, _steps(stage.times), top)
         elif isinstance(stage, Loop):
             bodies = map(stage.body, _steps(stage.length)[:: -1 if stage.descending else 1])
             if stage.parallel:
@@ -108,25 +135,90 @@ class _Expander:
                 for body in bodies:
                     yield from self.sequence(body, top)
         elif isinstance(stage, Interleaved):
-            calls = [self._place(bloq, wiring, top) for bloq, wiring in stage.calls()]
-            if Counter(each.bloq for each in calls) != Counter(stage.tally):
-                raise ValueError(f"interleaved calls differ from their tally {stage.tally}")
-            yield from calls
+            yield from self._interleaved(stage, top)
         elif isinstance(stage, Together):
             yield from self._side_by_side(([each] for each in stage.stages), top)
         else:
-            for bloq, qubits, start in reversed(list(self.sequence(stage.stages, top))):
-                yield Placed(bloq.adjoint(), qubits, start)
+            for each in reversed(list(self.sequence(stage.stages, top))):
+                if isinstance(each, Batch):
+                    yield Batch(each.bloq.adjoint(), each.qubits[:, ::-1], each.tops[::-1])
+                else:
+                    yield Placed(each.bloq.adjoint(), each.qubits, each.top)
 
-    def _place(self, bloq: Bloq, wiring: Wiring, top: int) -> Placed:
-        qubits: list[int] = []
-        for name, size in register_sizes(bloq).items():
-            inherited = self._inherited.get(name, ()) if size else ()
-            wires = tuple(wiring.get(name, inherited))
-            if len(wires) != size:
-                raise ValueError(f"{bloq} needs {size} qubits for {name!r}, not {len(wires)}")
-            qubits += wires
-        return Placed(bloq, tuple(qubits), top)
+    def _calls(self, stage: Call, steps: range, top: int) -> Iterator[Any]:
+        bloq, stride = stage.bloq, _stride(stage)
+        sizes = register_sizes(bloq) if steps else {}
+        for step in steps:
+            yield Placed(bloq, self._wire(bloq, sizes, stage.wiring(step)), top + step * stride)
+
+    def _interleaved(self, stage: Interleaved, top: int) -> Iterator[Placed]:
+        counts: Counter[Bloq] = Counter()
+        sizes_of = cache(register_sizes)
+        for bloq, run in groupby(stage.calls(), itemgetter(0)):
+            sizes, count = sizes_of(bloq), 0
+            for _, wiring in run:
+                count += 1
+                yield Placed(bloq, self._wire(bloq, sizes, wiring), top)
+            counts[bloq] += count
+        if counts != Counter(stage.tally):
+            raise ValueError(f"interleaved calls differ from their tally {stage.tally}")
+
+    def _wire(self, bloq: Bloq, sizes: dict[str, int], wiring: Wiring) -> tuple[Any, ...]:
+        qubits: list[Any] = []
+        for name, size in sizes.items():
+            start = len(qubits)
+            if name in wiring:
+                qubits += wiring[name]
+            elif size:
+                qubits += self._inherited.get(name, ())
+            if (found := len(qubits) - start) != size:
+                raise ValueError(f"{bloq} needs {size} qubits for {name!r}, not {found}")
+        return tuple(qubits)
+
+
+class _BatchExpander(_Expander):
+    def _calls(self, stage: Call, steps: range, top: int) -> Iterator[Placed | Batch]:
+        for start in range(0, len(steps), _MOST_BATCH):
+            some = steps[start : start + _MOST_BATCH]
+            batch = self._batch(stage, some, top) if len(some) >= _LEAST_BATCH else None
+            yield from super()._calls(stage, some, top) if batch is None else [batch]
+
+    def _batch(self, stage: Call, some: range, top: int) -> Batch | None:
+        bloq, steps = stage.bloq, np.arange(some.start, some.stop)
+        sizes = register_sizes(bloq)
+        try:
+            lanes = self._wire(bloq, sizes, stage.wiring(steps))  # type: ignore[arg-type]
+            qubits = np.empty((len(lanes), len(steps)), np.int32)
+            for row, lane in zip(qubits, lanes, strict=True):
+                row[:] = lane
+        except (TypeError, ValueError, AttributeError, IndexError):
+            return None
+        # An array is trusted only if it gives what the last step gives by itself.
+        if tuple(qubits[:, -1].tolist()) != self._wire(bloq, sizes, stage.wiring(some[-1])):
+            return None
+        return Batch(bloq, qubits, top + steps * _stride(stage))
+
+
+class _ArrayWires(Wires):
+    """Wires that an array of steps can index. It picks one wire, which has a qubit a step."""
+
+    __slots__ = ()
+    qubits: tuple[Any, ...]
+
+    def __getitem__(self, index: Any) -> Wires:
+        if isinstance(index, slice):
+            return _ArrayWires(self.qubits[index])
+        if isinstance(index, np.ndarray):
+            return Wires((np.array(self.qubits, np.int32)[index],))
+        return _ArrayWires((self.qubits[index],))
+
+    def __add__(self, other: Wires) -> Wires:
+        return _ArrayWires(self.qubits + (other.qubits or ()))
+
+
+def _stride(stage: Call) -> int:
+    """How far apart the ancillas of its calls lie."""
+    return _workspace(stage.bloq) if stage.parallel else 0
 
 
 def _steps(count: int) -> range:
