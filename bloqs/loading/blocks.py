@@ -5,8 +5,9 @@ Without data every coefficient is taken as 1, which is the dearest case.
 """
 
 import abc
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -58,10 +59,33 @@ class Blocks(abc.ABC):
         if not self.has_data:
             rows, places = np.divmod(np.arange(count * self.width), self.width)
             return rows.tolist(), places.tolist()
+        rows, bits = self._unpacked(first, count)
+        return rows.tolist(), bits.tolist()
+
+    def _unpacked(self, first: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         coefficients, bits = self._coefficients
         shifted = coefficients[first : first + count, :, None] >> np.arange(bits)[::-1]
-        rows, words, places = np.nonzero(shifted & 1)
-        return rows.tolist(), (words * self.word_bits + places).tolist()
+        rows, words, places = np.nonzero((shifted & 1).astype(bool))
+        return rows, words * self.word_bits + places
+
+    def _finder(self) -> Callable[[Any], tuple[Any, Any]]:
+        """From the number of a coefficient 1, or an array of such numbers, to its row and bit.
+
+        A large table has too many to list at once, so only the rows asked for are unpacked.
+        """
+        if not self.has_data:
+            return lambda number: divmod(number, self.width)
+        ends = np.cumsum(_count_ones(self._coefficients[0]))
+        unpacked = lru_cache(maxsize=1)(self._unpacked)
+
+        def find(number: Any) -> tuple[Any, Any]:
+            span = (number, number) if isinstance(number, int) else (number.min(), number.max())
+            first, last = ends.searchsorted(span, side="right").tolist()
+            rows, bits = unpacked(first, last + 1 - first)
+            within = number - (ends[first - 1] if first else 0)
+            return rows[within] + first, bits[within]
+
+        return find
 
     def weights(self) -> tuple[Size, dict[Size, Size]]:
         """The bits that the constant flips, and how many other monomials flip each number."""

@@ -37,8 +37,8 @@ def _each_one(
     blocks: Blocks, row_bits: Size, wiring: Callable[[int, int], Wiring]
 ) -> tuple[Callable[[int], Wiring], Size, Size]:
     """The wiring, number and layers of a gate for each coefficient 1 of the first monomials."""
-    ones = cache(lambda: blocks.ones(0, 2**row_bits))
-    return lambda i: wiring(ones()[0][i], ones()[1][i]), *blocks.rectangles(row_bits)[0]
+    finder = cache(blocks._finder)
+    return lambda i: wiring(*finder()(i)), *blocks.rectangles(row_bits)[0]
 
 
 def _fix_by_z(blocks: Blocks, row_bits: Size, q: Registers) -> Stage:
