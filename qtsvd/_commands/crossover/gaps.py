@@ -22,12 +22,15 @@ _FACES, _RANK, _SEEDS = 4, 2, 5
 _SIGNAL, _KEPT = 0.8, 0.9
 _MAX_CROP_ENTRIES = 2**21
 
-GAP_NOTE = (
-    f"Walk calls grow as 1/delta. The random tensors have tubal rank {_RANK}, plus Gaussian noise "
-    f"with {1 - _SIGNAL:.0%} of the energy, and delta is the median of {_SEEDS} seeds. They are "
-    f"cut below the signal's {_RANK * _FACES} values, or so as to keep {_KEPT:.0%} of the energy, "
-    f"which is inside the noise. Crops have the rows and columns of largest norm, and keep "
-    f"{_KEPT:.0%}."
+GAP_NOTES = (
+    "Walk calls grow as 1/delta, where delta is the gap at the threshold. If your gap narrows as "
+    "the tensor grows, the circuit beats the SVD later than shown.",
+    f"The low-rank tensors have tubal rank {_RANK}, and Gaussian noise holds {1 - _SIGNAL:.0%} of "
+    f"their energy. One cut keeps the signal's {_RANK * _FACES} singular values. The other keeps "
+    f"{_KEPT:.0%} of the energy, and so falls inside the noise. Each delta is the median of "
+    f"{_SEEDS} seeds.",
+    f"Real data is cropped to its rows and columns of largest norm, and cut to keep {_KEPT:.0%}.",
+    "The last column is the width that --band 0.33 would put in place of delta.",
 )
 
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from estimates.physical import Hardware
 from estimates.tables import Table
-from qtsvd._commands.crossover.gaps import GAP_NOTE, GapPoint
+from qtsvd._commands.crossover.gaps import GAP_NOTES, GapPoint
 from qtsvd._commands.crossover.race import Crossing, Shape, Timing
-from qtsvd._commands.crossover.verdict import filter_name, sides
+from qtsvd._commands.crossover.verdict import answer, filter_name, remarks, sides
 from qtsvd._data.tensor import face_order_notes
 from qtsvd._output.origin import DataResult
 from qtsvd._output.units import duration
@@ -15,16 +15,19 @@ from qtsvd._output.units import duration
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CAVEATS = (
-    "The quantum output is a state, or one sample from it, never the tensor. The classical SVD "
-    "gives every factor, and any number of samples after it.",
-    "oracle is no real memory: its lookups are free, and its qubits hold no data.",
-    "The classical filter applies the polynomial of qsvt to one row by matrix-vector products. "
-    "It draws the same samples with no SVD, so it is the fairer rival.",
-    "Quantum-inspired classical algorithms (arXiv:2303.01492) match the quantum singular value "
-    "transformation on low-rank data up to a polynomial overhead, after linear-time preprocessing. "
-    "That limits any claim of an exponential speed-up.",
+_FILTER = (
+    "The classical filter applies the polynomial of qsvt to one row of the tensor, by "
+    "matrix-vector products. It draws the same samples as the circuit, and needs no SVD."
 )
+_ORACLE = "oracle is no real memory: its lookups are free, and its qubits hold no data."
+_LIMITS = (
+    "The quantum output is a state, or one sample from it, and never the tensor. A classical SVD "
+    "gives every factor, and then any number of samples.",
+    "On low-rank data, quantum-inspired classical algorithms (arXiv:2303.01492) are at most "
+    "polynomially slower than this circuit, once they have read the data. So expect no "
+    "exponential speed-up.",
+)
+CAVEATS = (_LIMITS[0], _ORACLE, _FILTER, _LIMITS[1])
 _RIVALS = {"svd": "FFT and SVD", "filter": "classical filter"}
 
 
@@ -96,18 +99,21 @@ class CrossoverResult(DataResult):
             )
         ]
         notes = [
-            f"Truncation by {self.method} to eps = {self.eps:g}, for {self.samples:,} "
-            f"sample{'s' * (self.samples > 1)}, each expected to take "
-            f"{1 / self.success_probability:.3g} attempts.",
-            f"Classical times are operation counts at {self.classical_rate:.3g} a second. Loading "
-            f"takes {self.load_rate:.3g} entries a second.",
+            f"The quantum times are for {self.samples:,} sample{'s' * (self.samples > 1)} of the "
+            f"truncation by {self.method}, to eps = {self.eps:g}. A sample takes "
+            f"{1 / self.success_probability:.3g} attempts on average.",
+            *[_ORACLE] * any(each.memory == "oracle" for each in here),
+            _FILTER,
+            f"The classical computer does {self.classical_rate:.3g} operations a second, and "
+            f"loading takes {self.load_rate:.3g} entries a second.",
             self.hardware.describe(),
             *face_order_notes(self.face_order),
             *self.notes,
             *dict.fromkeys(each.reason for each in here if each.reason),
         ]
         headers = ["what", "time", "T gates a sample", "physical qubits"]
-        return Table(f"Run time at {sides(self.shape)}", headers, rows, notes)
+        lead = answer(self.timings, self.crossings)
+        return Table(f"Run time at {sides(self.shape)}", headers, rows, notes, answer=lead)
 
     def _crossings(self) -> Table:
         rows = [
@@ -128,14 +134,15 @@ class CrossoverResult(DataResult):
             held.append(f"delta = {self.delta:.3g}")
         held += ["the share of non-zeros"] * (self.nonzeros is not None)
         fixed = (
-            f"M and N double together, so a crossing is found to within a factor of 2 in each. "
-            f"Held fixed: {', '.join(held)}, the success probability "
-            f"({self.success_probability:.3g}) and both machines' speeds. Real gaps and bands may "
-            "narrow with size, as the measured gaps show."
+            "M and N double together, so a crossing is found to within a factor of 2 in each. "
+            f"These stay fixed as they grow: {', '.join(held)}, the success probability "
+            f"({self.success_probability:.3g}) and the speed of both machines."
         )
         headers = ["memory", "against", "with loading", "first wins at", "time to beat"]
-        notes = [self.verdict, fixed, *self.caveats]
-        return Table("Where they cross", [*headers, "physical qubits"], rows, notes)
+        notes = [*remarks(self.timings, self.crossings), fixed, *_LIMITS]
+        return Table(
+            "Where the quantum circuit first wins", [*headers, "physical qubits"], rows, notes
+        )
 
     def _gaps(self) -> Table:
         rows = [
@@ -148,7 +155,7 @@ class CrossoverResult(DataResult):
             for each in self.gaps
         ]
         headers = ["tensor", "shape", "values kept", "delta", "band of 1/3"]
-        return Table("The gap at the threshold, by size", headers, rows, [GAP_NOTE])
+        return Table("The gap at the threshold, by size", headers, rows, GAP_NOTES)
 
 
 def _where(crossing: Crossing) -> str:

@@ -7,74 +7,97 @@ from qtsvd._output.units import duration
 
 
 def verdict(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> str:
-    """How each memory does, leaving loading out, which favours it. The fairer rival is first."""
+    """The answer, and then what the table of crossings cannot say."""
+    return " ".join([answer(timings, crossings), *remarks(timings, crossings)])
+
+
+def answer(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> str:
+    """Which is faster at the given shape, and where the circuit first wins. Loading is left out."""
     here = [each for each in timings if each.shape == timings[0].shape]
-    real = {each.memory for each in here if not each.is_black_box}
-    fair = [each for each in crossings if each.rival == "filter" and each.memory in real]
-    against_svd = [each for each in crossings if each.rival == "svd" and not each.with_loading]
-    sentences = [_standing(here), *_against_the_filter(fair, timings)]
-    if here[0].is_filter_sparse:
-        sentences.append("The SVD works on the zeros too, so it is a slow rival for this data.")
-    sentences += (
-        _against_the_svd(each, here[0].shape, each.memory in real) for each in against_svd
+    real = [each for each in here if not each.is_black_box]
+    timed = [each for each in real or here if each.quantum_seconds]
+    classical, at = min(here[0].filter_seconds, here[0].svd_seconds), sides(here[0].shape)
+    if not timed:
+        return (
+            f"At {at} a classical computer takes {duration(classical)}, and no real memory is "
+            "within reach of the quantum hardware."
+        )
+    best = min(timed, key=lambda each: each.quantum_seconds or 0)
+    seconds = best.quantum_seconds or 0
+    circuit = (
+        f"{duration(seconds)} on {best.physical_qubits:.1e} physical qubits, with "
+        f"{_memory_name(best)}{', the fastest real one' * (len(timed) > 1)}"
     )
-    return " ".join(sentences)
+    if seconds < classical:
+        return (
+            f"At {at} the quantum circuit is faster, once the data is loaded. It takes {circuit}. "
+            f"A classical computer takes {duration(classical)}."
+        )
+    later = _first_win(crossings, {each.memory for each in timed})
+    return (
+        f"At {at} a classical computer is faster: it takes {duration(classical)}. The quantum "
+        f"circuit takes {circuit}. {later}"
+    )
+
+
+def remarks(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> Iterator[str]:
+    """What loading does to each win over the filter, and where the hardware gives out."""
+    by_place = {(each.memory, each.shape): each for each in timings}
+    for each in crossings:
+        if each.rival == "filter" and each.shape:
+            if not (there := by_place[each.memory, each.shape]).is_black_box:
+                yield _loading(there)
+        elif each.rival == "svd" and not each.with_loading and each.status == "out of reach":
+            yield _out_of_reach(each)
+    if timings[0].is_filter_sparse and timings[0].filter_seconds < timings[0].svd_seconds:
+        yield (
+            "The sparse classical filter works on the non-zeros alone. The SVD works on the zeros "
+            "too, so it is a slow rival for this data."
+        )
 
 
 def filter_name(timing: Timing) -> str:
     return "sparse " * timing.is_filter_sparse + "classical filter"
 
 
-def _standing(here: Sequence[Timing]) -> str:
-    real = [each for each in here if not each.is_black_box]
-    timed = [each for each in real or here if each.quantum_seconds]
-    classical = (
-        f"At {sides(here[0].shape)} the {filter_name(here[0])} takes "
-        f"{duration(here[0].filter_seconds)}, the FFT and SVD {duration(here[0].svd_seconds)}"
-    )
-    if not timed:
-        return f"{classical}, and no real memory is within reach of the hardware."
-    best = min(timed, key=lambda each: each.quantum_seconds or 0)
-    which = f"its fastest real memory, {best.memory}," if len(real) > 1 else best.memory
+def _memory_name(timing: Timing) -> str:
+    return f"memory {timing.memory}" + " (a black box, and no real memory)" * timing.is_black_box
+
+
+def _first_win(crossings: Sequence[Crossing], memories: set[str]) -> str:
+    """Of the memories' first wins over both rivals, that on the smallest machine."""
+    wins = []
+    for memory in sorted(memories):
+        both = [each for each in crossings if each.memory == memory and not each.with_loading]
+        if all(each.shape for each in both):
+            wins.append(max(both, key=lambda each: (each.shape, each.physical_qubits)))
+    if not wins:
+        return "It does not win at any larger size that the hardware can reach."
+    win = min(wins, key=lambda each: each.physical_qubits or 0)
     return (
-        f"{classical}, and the quantum circuit {duration(best.quantum_seconds or 0)} with {which} "
-        f"on {best.physical_qubits:.1e} physical qubits, before loading."
+        f"Even if loading the data is free, a win takes {win.physical_qubits:.1e} physical qubits "
+        f"and a tensor of {sides(win.shape)}, with memory {win.memory}."
     )
 
 
-def _against_the_filter(fair: Sequence[Crossing], timings: Sequence[Timing]) -> Iterator[str]:
-    wins = [each for each in fair if each.shape]
-    if fair and not wins:
-        yield "No real memory tried beats that filter while within reach."
-    for win in wins:
-        (there,) = (
-            each for each in timings if (each.memory, each.shape) == (win.memory, win.shape)
-        )
-        is_undone = (there.quantum_seconds or 0) + there.load_seconds >= there.filter_seconds
-        yield (
-            f"With {win.memory} it first beats that filter at {sides(win.shape)}, where the filter "
-            f"takes {duration(there.filter_seconds)}, on {win.physical_qubits:.1e} physical qubits "
-            f"and after {duration(there.load_seconds)} of loading"
-            f"{', which undoes that win' * is_undone}."
-        )
+def _loading(there: Timing) -> str:
+    is_undone = (there.quantum_seconds or 0) + there.load_seconds >= there.filter_seconds
+    return (
+        f"Where {there.memory} first beats the filter, it also needs "
+        f"{duration(there.load_seconds)} of loading{', which undoes that win' * is_undone}."
+    )
 
 
-def _against_the_svd(each: Crossing, start: Shape, is_real: bool) -> str:
-    memory = each.memory + ", which is no real memory," * (not is_real)
-    if each.status == "crosses":
-        beats = "beats" if each.shape == start else "first beats"
-        return (
-            f"With {memory} it {beats} the SVD at {sides(each.shape)}, on "
-            f"{each.physical_qubits:.1e} physical qubits."
+def _out_of_reach(each: Crossing) -> str:
+    found = f"With {each.memory} the circuit is out of reach of the hardware."
+    if each.last_shape is not None:
+        found = (
+            f"With {each.memory} the circuit does not beat the SVD up to {sides(each.last_shape)}, "
+            "and larger ones need better magic states than the factories make."
         )
-    if each.last_shape is None:
-        found = "it is out of reach of the hardware"
-    else:
-        found = f"it does not beat the SVD up to {sides(each.last_shape)}"
-        found += ", where the hardware model ends" * (each.status == "out of reach")
-    if each.earliest_shape is not None:
-        found += f"; perfect factories could first win at {sides(each.earliest_shape)}"
-    return f"With {memory} {found}."
+    if each.earliest_shape is None:
+        return found
+    return f"{found} Even a perfect machine could not win before {sides(each.earliest_shape)}."
 
 
 def sides(shape: Shape | None) -> str:

@@ -19,7 +19,7 @@ from estimates.classical import (
 from estimates.physical import Hardware, Workload, frontier
 from qtsvd._commands.crossover.gaps import _crops, low_rank_plus_noise
 from qtsvd._commands.crossover.race import Race
-from qtsvd._commands.crossover.verdict import verdict
+from qtsvd._commands.crossover.verdict import answer, verdict
 
 
 def reflections(blocks):
@@ -76,6 +76,22 @@ def test_crossings_worked_out_by_hand():
     for each, loading in zip(crossings, (0, 1024**2 / 1e6, 0), strict=True):
         winners = [m for m in machines if m.run_time_seconds + loading < each.classical_seconds]
         assert each.physical_qubits == min(m.physical_qubits for m in winners)
+
+
+@pytest.mark.parametrize(
+    ("rate", "opening", "ending"),
+    [
+        (
+            1e9,
+            "a classical computer is faster: it takes 54 ns.",
+            "8192 x 8192 x 1, with memory qroam.",
+        ),
+        (1, "the quantum circuit is faster", "A classical computer takes 54 s."),
+    ],
+)
+def test_the_answer_says_first_which_is_faster(rate, opening, ending):
+    said = answer(*toy(lambda n: Workload(900_000, 90_000, 100), classical_rate=rate))
+    assert said.startswith(f"At 2 x 2 x 1 {opening}") and said.endswith(ending)
 
 
 def test_slow_loading_and_many_samples_delay_a_crossing():
@@ -204,8 +220,9 @@ def test_the_result_is_frozen_and_says_what_limits_it(of_flights):
     with pytest.raises(dataclasses.FrozenInstanceError):
         of_flights.delta = 1
     text = " ".join(repr(of_flights).split())
-    for words in ("Held fixed", "no real memory", "never the tensor", "2303.01492", "1e+08"):
+    for words in ("stay fixed", "no real memory", "never the tensor", "2303.01492", "1e+08"):
         assert words in text
+    assert text.startswith(of_flights.verdict[:60])
     assert json.loads(of_flights.to_json())["hardware"]["physical_error"] == 0.001
     times, gaps = of_flights.figure().axes
     oracle = [each.quantum_seconds for each in of_flights.timings if each.memory == "oracle"]
