@@ -11,6 +11,7 @@ from qualtran import Bloq
 from qualtran.bloqs.mcmt import And
 from qualtran.resource_counting import CostKey
 
+from bloqs.core.abbreviation import written_out
 from bloqs.core.angles import AXES
 from bloqs.core.fold import COUNT, DEPTH, WIDTH, Fold
 from bloqs.core.sizes import Size, collected, plain
@@ -200,7 +201,7 @@ def costs_of(bloq: Bloq, t_per_rotation: Size) -> Costs:
     Raises:
         UnknownCostError: The bloq, or one that it calls, has no structure to read a cost from.
     """
-    return Meter().costs(bloq, t_per_rotation)
+    return Costs(*map(written_out, vars(Meter().costs(bloq, t_per_rotation)).values()))
 
 
 @frozen
