@@ -6,10 +6,15 @@ _TIMES = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 
 _SHORT_TIMES = (("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
 
 
-def duration(seconds: float) -> str:
+def in_time_units(seconds: float) -> tuple[float, str]:
+    """As a count of the unit that people would choose, and the name of that unit."""
     units = (*_TIMES, *_SHORT_TIMES)
     name, length = next((unit for unit in units if seconds >= 2 * unit[1]), units[-1])
-    count = seconds / length
+    return seconds / length, name
+
+
+def duration(seconds: float) -> str:
+    count, name = in_time_units(seconds)
     return f"{count:,.0f} {name}" if 100 <= count < 1e6 else f"{count:.3g} {name}"
 
 
