@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -24,11 +24,10 @@ def as_stored(data: object, top: Top = None, **options: object) -> Tensor | Spar
     A table, a .tns file or a sparse array is never made a large array. `options` are `load`'s.
     """
     size = None if top is None else _crop_size(top)
-    if isinstance(data, str | os.PathLike) or is_data_frame(data) or is_scipy_sparse(data):
+    if is_readable(data):
         tensor = read(data, **options)
-    elif given := [name for name, value in options.items() if value not in (None, False)]:
-        raise InputError(f"{given[0]}= says how to read a file or a DataFrame. Leave it out.")
     else:
+        check_no_reading_options(options)
         tensor = data if isinstance(data, Tensor | SparseTensor) else Tensor(data)  # type: ignore[arg-type]
     if size is None:
         return tensor
@@ -41,6 +40,17 @@ def as_tensor(data: object, top: Top = None, **options: object) -> Tensor:
     """As `as_stored`, but dense. Only the crop has to be within the size limit."""
     tensor = as_stored(data, top, **options)
     return tensor if isinstance(tensor, Tensor) else tensor.dense()
+
+
+def is_readable(data: object) -> bool:
+    """Whether `data` goes through a reader, and so takes the options of `load`."""
+    return isinstance(data, str | os.PathLike) or is_data_frame(data) or is_scipy_sparse(data)
+
+
+def check_no_reading_options(options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        if value is not None and value is not False:  # missing=0 is given, although 0 == False
+            raise InputError(f"{name}= says how to read a file or a DataFrame. Leave it out.")
 
 
 def _crop_size(top: str | Sequence[int]) -> tuple[int, int]:

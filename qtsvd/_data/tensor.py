@@ -233,13 +233,31 @@ def _first_position(flags: np.ndarray) -> tuple[int, ...]:
     return tuple(int(index) for index in np.unravel_index(np.argmax(flags), flags.shape))
 
 
+def missing_cells_message(count: int, total: int | None, example: str, advice: str = "") -> str:
+    """Why data with missing cells is refused. `example` is a clause about one of them."""
+    cells, them = ("cells", "them") if count > 1 else ("cell", "it")
+    among = f" out of {total:,}" if total else ""
+    return (
+        f"The data has {count:,} missing {cells}{among}{'. For example,' if count > 1 else ':'} "
+        f"{example}. Fill {them} in with `qtsvd complete`. {advice}"
+    ).rstrip()
+
+
 def _float_array(data: Any) -> np.ndarray:
     """`data` as a matrix or tensor of float64 or complex128."""
-    if isinstance(data, np.ma.MaskedArray) and data.dtype.names is None and np.ma.is_masked(data):
-        raise InputError(
-            f"The entry at {_first_position(np.ma.getmaskarray(data))} is masked. "
-            "Give the masked entries a value, for example with .filled(0)."
-        )
+    array = numeric_array(data)
+    if np.ma.is_masked(data):
+        mask = np.ma.getmaskarray(data)
+        example = f"the cell at {_first_position(mask)} is masked"
+        count = np.count_nonzero(mask | np.isnan(array))
+        advice = "To count masked cells as 0 instead, pass data.filled(0)."
+        raise InputError(missing_cells_message(count, mask.size, example, advice))
+    with np.errstate(over="ignore"):  # a long double that overflows is reported as infinite
+        return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
+
+
+def numeric_array(data: Any) -> np.ndarray:
+    """`data` as a matrix or tensor of numbers, in their own type and without any mask."""
     sparse = sys.modules.get("scipy.sparse")
     try:
         array = data.toarray() if sparse and sparse.issparse(data) else np.asarray(data)
@@ -255,8 +273,7 @@ def _float_array(data: Any) -> np.ndarray:
     if array.dtype.kind not in "biufc":
         held = "text" if array.dtype.kind in "SUT" else str(array.dtype)
         raise InputError(f"The array holds {held}, not numbers. Convert it to a numeric type.")
-    with np.errstate(over="ignore"):  # a long double that overflows is reported as infinite
-        return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
+    return array
 
 
 def _from_objects(array: np.ndarray) -> np.ndarray:
@@ -288,14 +305,18 @@ def checked_norm(values: np.ndarray, coordinates: np.ndarray | None = None) -> f
         raise InputError(
             "The norm of the tensor overflows a 64-bit float (1.8e308). Scale the values down."
         )
-    position, count = _first_position(bad), np.count_nonzero(bad)
-    cause = "NaN" if np.isnan(values[position]) else "an infinity"
+    is_missing = np.isnan(values)
+    faulty = is_missing if is_missing.any() else bad
+    position, count = _first_position(faulty), np.count_nonzero(faulty)
     if coordinates is not None:
         position = tuple(coordinates[position].tolist())
-    others = f", the first of {count:,} entries that are not finite" if count > 1 else ""
+    if is_missing.any():
+        example = f"there is NaN at {position}, counting from 0"
+        raise InputError(missing_cells_message(count, values.size, example))
+    others = f" It is the first of {count:,}." if count > 1 else ""
     raise InputError(
-        f"The tensor has {cause} at {position}, counting from 0{others}. "
-        "Give every entry a finite value, such as 0 for one that is absent."
+        f"The tensor has an infinity at {position}, counting from 0.{others} "
+        "Give every entry a finite value."
     )
 
 

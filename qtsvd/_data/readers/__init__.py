@@ -2,17 +2,22 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from bloqs.errors import InputError, QtsvdError, TooLargeError
 from qtsvd._checks import flag
+from qtsvd._data.readers.arrays import Array, array_tensor
 from qtsvd._data.readers.data_frames import is_data_frame, read_data_frame
 from qtsvd._data.readers.delimited import read_delimited
 from qtsvd._data.readers.face_order import reorder_faces
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.images import IMAGE_SUFFIXES, read_folder, read_image
 from qtsvd._data.readers.matlab import read_mat
 from qtsvd._data.readers.numpy_files import read_npy, read_npz
@@ -29,7 +34,8 @@ if TYPE_CHECKING:
 
 # A reader takes its source and, as keywords, the options of `load` that apply to its format.
 # A reader of tables takes those that all tables share as one, `table`.
-_Reader = Callable[..., Tensor | SparseTensor]
+_Reader = Callable[..., Array | SparseTensor]
+_EXAMPLE = "flights"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".psv", ".dat", "")
 _TEXT_READERS: dict[str, _Reader] = {
     ".tns": read_tns,
@@ -60,12 +66,15 @@ def load(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    missing: str | float | None = None,
+    matrix_order: str | None = None,
 ) -> Tensor:
     """Read a tensor, with its labels, from a file, a folder of frames or a DataFrame.
 
     Args:
         source: A .npy, .npz, .mat or .tns file, a table (.csv, .tsv, .txt, .xlsx or a
-            DataFrame) with one line a cell, an image, or a folder of images.
+            DataFrame) with one line a cell, an image, or a folder of images. The word "flights"
+            gives the example data, unless a file has that name.
         columns: The table's row, column, face and value columns, by name or by number from 1,
             as a sequence or joined by commas. Three columns give a matrix or, with --face-by,
             a count of the lines. With --wide, the items to read.
@@ -74,17 +83,24 @@ def load(
             month or year.
         wide: For a table with a column for each item, its row and face columns, as ROW,FACE. The
             items become the tensor's columns.
-        drop_missing: Skip the lines that lack a label or a value, and say how many.
+        drop_missing: Count missing cells as 0, skip the lines that lack a label, and say how many.
         face_order: Every face once, by label or, without labels, by index from 0.
-        variable: The array to read from a .npz or .mat file that holds several.
+        variable: The array to read from a .npz or .mat file that holds several. Inside a struct
+            or a cell array, name it as MATLAB does, such as scene.cube or runs{2}.
         sheet: The sheet of a workbook, by name or by number from 1.
         encoding: The encoding of text without a byte-order mark. The default is UTF-8 or, failing
             that, cp1252.
-        separator: The character between columns, or "tab" or "space". Detected by default.
-        decimal: The decimal mark, "." or ",". Detected by default.
+        separator: What stands between columns, such as ";", "::", "tab" or "space". It is
+            detected by default.
+        decimal: The decimal mark, "." or ",". It is detected by default.
+        missing: A value that marks a missing cell, as NaN does, such as -9999 or 0. Missing cells
+            are refused, except by `complete`, which fills them in.
+        matrix_order: Whether a Tensor Toolbox matrix is listed by "columns", as MATLAB writes it,
+            or by "rows", as pyttb does.
 
     Raises:
-        InputError: The source cannot be read, or could be read in more than one way.
+        InputError: The source cannot be read, could be read in more than one way, or has
+            missing cells.
         TooLargeError: It has more than 2^28 entries.
     """
     tensor = read(
@@ -100,24 +116,38 @@ def load(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
+        missing=missing,
+        matrix_order=matrix_order,
     )
     return tensor if isinstance(tensor, Tensor) else tensor.dense()
 
 
 def read(source: object, **options: object) -> Tensor | SparseTensor:
     """As `load`, but a source that lists its cells stays sparse, and may have any shape."""
+    return read_with_type(source, options)[0]
+
+
+def read_with_type(
+    source: object, options: Mapping[str, object], *, keep_missing: bool = False
+) -> tuple[Tensor | SparseTensor, np.dtype]:
+    """The tensor, and the type in which the source held its values.
+
+    With `keep_missing`, missing cells are not refused: they hold 0, and are not `listed`.
+    """
     given = checked_options(options)
+    holes = Holes(given.pop("missing", None), given.pop("drop_missing", False), keep_missing)
     if is_data_frame(source):
-        return _read(read_data_frame, source, given)
+        return _read(read_data_frame, source, given, holes)
     if is_scipy_sparse(source):
-        return _read(read_scipy, source, given)
+        return _read(read_scipy, source, given, holes)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"load takes a path or a DataFrame, not {type(source).__name__}.")
     if source == "" or "\0" in str(source):
         raise InputError(f"{source!r} is not a path. Give the name of a file.")
     path = Path(os.path.expanduser(source))
     try:
-        tensor = _read(_reader_for(path, "separator" in given), path, given)
+        with _example_file() if _names_the_example(source) else nullcontext(path) as file:
+            tensor, stored_type = _read(_reader_for(file, "separator" in given), file, given, holes)
     except QtsvdError as error:
         raise type(error)(f"{path}: {error}") from error.__cause__
     except FileNotFoundError as error:
@@ -126,13 +156,28 @@ def read(source: object, **options: object) -> Tensor | SparseTensor:
         raise InputError(f"{path}: Cannot read it: {error.strerror or error}.") from error
     except MemoryError as error:
         raise TooLargeError(f"{path}: Too large for the free memory. Save a part of it.") from error
-    return tensor if isinstance(tensor, Tensor) else replace(tensor, origin=str(path))
+    if isinstance(tensor, SparseTensor):
+        tensor = replace(tensor, origin=str(path))
+    return tensor, stored_type
 
 
 def flights() -> Tensor:
     """The flights that left New York City in 2013, by carrier, destination and weekday."""
-    with resources.as_file(resources.files("qtsvd") / "data" / "flights.csv") as path:
+    with _example_file() as path:
         return load(path)
+
+
+def _example_file() -> AbstractContextManager[Path]:
+    return resources.as_file(resources.files("qtsvd") / "data" / "flights.csv")
+
+
+def _names_the_example(source: "str | os.PathLike[str]") -> bool:
+    """A folder of that name hides the example only if it holds frames, and so is data itself."""
+    if os.fspath(source) != _EXAMPLE:
+        return False
+    if (path := Path(source)).is_dir():
+        return not any(each.suffix.lower() in IMAGE_SUFFIXES for each in path.iterdir())
+    return not os.path.lexists(path)
 
 
 def _reader_for(path: Path, has_separator: bool) -> _Reader:
@@ -158,18 +203,24 @@ def _reader_for(path: Path, has_separator: bool) -> _Reader:
     )
 
 
-def _read(reader: _Reader, source: object, given: dict[str, Any]) -> Tensor | SparseTensor:
+def _read(
+    reader: _Reader, source: object, given: dict[str, Any], holes: Holes
+) -> tuple[Tensor | SparseTensor, np.dtype]:
     accepted = inspect.signature(reader).parameters
     faces = given.pop("face_order", None)
     if "table" in accepted:
         shared = {
             each.name: given.pop(each.name) for each in fields(TableOptions) if each.name in given
         }
-        given["table"] = TableOptions(**shared, check_faces=faces is None)
+        given["table"] = TableOptions(**shared, holes=holes, check_faces=faces is None)
+    if "holes" in accepted:
+        given["holes"] = holes
     if "check_faces" in accepted:
         given["check_faces"] = faces is None
     for name in given:
         if name not in accepted:
             raise InputError(f"{flag(name)} does not apply to this kind of input. Leave it out.")
-    tensor = reader(source, **given)
-    return tensor if faces is None else reorder_faces(tensor, faces)
+    found = reader(source, **given)
+    tensor = array_tensor(found, holes) if isinstance(found, Array) else found
+    stored_type = found.type if isinstance(found, Array) else found.values.dtype
+    return tensor if faces is None else reorder_faces(tensor, faces), stored_type

@@ -23,11 +23,10 @@ def tensor_from_records(records: Records, options: TableOptions) -> SparseTensor
     elif is_guessed:
         check_not_a_grid(records)
     if is_guessed and records.value_titles:
-        warn_of_misplaced_columns(records, values[:, 0])
+        warn_of_misplaced_columns(records, values[~np.isnan(values)])
     warn_of_totals(records, values)
     source_columns = _source_columns(records, bool(options.wide))
-    if options.wide:
-        records = _with_a_line_for_each_cell(records, ~np.isnan(values))
+    records = _with_a_line_for_each_cell(records, ~np.isnan(values), bool(options.wide))
     axes = [
         _in_order(column, check_faces=options.check_faces and axis == 2)
         for axis, column in enumerate(records.columns)
@@ -80,11 +79,12 @@ def _with_times_binned(records: Records, face_by: str) -> Records:
     return replace(records, columns=[*others, binned], notes=(*records.notes, *notes))
 
 
-def _with_a_line_for_each_cell(records: Records, is_present: np.ndarray) -> Records:
-    """A wide table's headings become its second column of labels, in their order."""
+def _with_a_line_for_each_cell(records: Records, is_present: np.ndarray, is_wide: bool) -> Records:
+    """A line for each cell with a value. A wide table's headings become its second labels."""
     lines, items = np.nonzero(is_present)
     columns = [replace(column, codes=column.codes[lines]) for column in records.columns]
-    columns.insert(1, LabelColumn("", "", records.value_titles, items, is_ordered=True))
+    if is_wide:
+        columns.insert(1, LabelColumn("", "", records.value_titles, items, is_ordered=True))
     return replace(records, columns=columns, locate=lambda cell: records.locate(int(lines[cell])))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from bloqs.errors import InputError
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.times import are_times
-from qtsvd._data.readers.values import is_missing, is_value
+from qtsvd._data.readers.values import is_missing, is_number, is_value
 from qtsvd._data.tensor import listing, suggestion
 from qtsvd._output.progress import warn
 
@@ -26,10 +26,11 @@ class Picked:
 
 def choose_columns(names: Sequence[str], sample: Sample, options: TableOptions) -> Picked:
     if options.wide:
-        labels = _pick(names, options.wide, "--wide")
+        labels = _wide_labels(names, options.wide)
         return Picked(labels, _items(names, sample, labels, options.columns))
     if options.columns:
         picked = _pick(names, options.columns, "--columns")
+        _warn_of_two_meanings(names, options.columns, picked, "--columns")
     else:
         picked = _default(names, [i for i, name in enumerate(names) if name or any(sample(i))])
         if options.face_by:
@@ -44,6 +45,37 @@ def folded(name: str) -> str:
 
 def is_position(name: str) -> bool:
     return name.isdecimal() and len(name) < 10 and int(name) > 0
+
+
+def _as_positions(names: Sequence[str], columns: Sequence[str]) -> list[int]:
+    """The columns read as numbers from 1, or nothing if one of them cannot be such a number."""
+    are_numbers = all(is_position(wanted) and int(wanted) <= len(names) for wanted in columns)
+    return [int(wanted) - 1 for wanted in columns] if are_numbers else []
+
+
+def _wide_labels(names: Sequence[str], wide: Sequence[str]) -> list[int]:
+    """A grid's items are often headed 0, 1, 2, so there "1" means the column before them."""
+    positions = _as_positions(names, wide)
+    if len(set(positions)) == len(wide) and not any(is_number(names[i]) for i in positions):
+        return positions
+    picked = _pick(names, wide, "--wide")
+    _warn_of_two_meanings(names, wide, picked, "--wide")
+    return picked
+
+
+def _warn_of_two_meanings(
+    names: Sequence[str], columns: Sequence[str], picked: Sequence[int], flag: str
+) -> None:
+    for wanted, by_name, by_number in zip(
+        columns, picked, _as_positions(names, columns), strict=False
+    ):
+        if by_name != by_number:
+            warn(
+                f"In {flag}, {wanted!r} has two meanings: it is a column's number, and also the "
+                f"heading of column {by_name + 1}. It is read as the heading. If you meant the "
+                "number, give the columns headings that are not numbers."
+            )
+            return
 
 
 def _pick(names: Sequence[str], columns: Sequence[str], flag: str) -> list[int]:

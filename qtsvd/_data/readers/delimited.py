@@ -19,6 +19,8 @@ from qtsvd._data.sparse_tensor import SparseTensor
 
 # In order of preference: a comma is the likeliest to be part of a number or a label.
 _SEPARATORS = ("\t", ";", "|", ",")
+_DOUBLE_COLON = "::"  # as MovieLens writes
+_STAND_IN = "\0"  # for a longer separator, which csv cannot take; text never holds a zero byte
 _SEPARATOR_NAMES = {
     "tab": "\t",
     "\\t": "\t",
@@ -50,12 +52,22 @@ def read_delimited(
 
 def _checked_separator(separator: str) -> str:
     separator = _SEPARATOR_NAMES.get(separator.lower(), separator)
-    if len(separator) != 1 or separator in '"\r\n':
-        raise InputError(f"--separator needs one character, 'tab' or 'space', not {separator!r}.")
+    is_word = len(separator) > 1 and any(map(str.isalnum, separator))
+    if not separator or is_word or set(separator) & set('"\r\n'):
+        raise InputError(
+            "--separator needs one character, a run of marks such as '::', 'tab' or 'space', "
+            f"not {separator!r}."
+        )
     return separator
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if len(separator) > 1:
+        for line, cells in _split(
+            (text.replace(separator, _STAND_IN) for text in lines), _STAND_IN
+        ):
+            yield line, [cell.replace(_STAND_IN, separator) for cell in cells]  # within quotes
+        return
     if separator == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -75,8 +87,11 @@ def _detect_separator(sample: list[str]) -> str:
     lines = [line for line in sample if line.strip() and not is_comment(line.split())]
     even_lines = {separator: _even_lines(lines, separator) for separator in _SEPARATORS}
     best = max(even_lines, key=even_lines.__getitem__)
+    spaced = _even_lines(lines, " ")
+    if _even_lines(lines, _DOUBLE_COLON) > max(even_lines[best], spaced):
+        return _DOUBLE_COLON
     # Labels and titles contain spaces, so spaces have to win by far.
-    if _even_lines(lines, " ") > 2 * even_lines[best]:
+    if spaced > 2 * even_lines[best]:
         return " "
     return best if even_lines[best] else ","
 

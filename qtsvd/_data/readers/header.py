@@ -144,6 +144,11 @@ def _check_first_row_is_data(rows: Sequence[TextRow], width: int) -> None:
     below = [cells for _, cells in others if len(cells) == width]
     if len(first) != width or not below or not is_number(first[-1]):
         return
+    if not first[0] and all(map(is_number, first[1:])) and all(cells[0] for cells in below):
+        raise InputError(
+            f"Line {line} ({listing(first)}) looks like the header of a grid, as pandas writes "
+            "one. Read a grid with --wide 1. If the line is data, give it its first label."
+        )
     is_numbered = first == [str(position) for position in range(width)]
     has_years = all(re.fullmatch(r"(19|20)\d\d", name) for name in first[1:])
     names_numbers = any(

@@ -2,52 +2,46 @@
 
 import os
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bloqs.errors import InputError, QtsvdError, TooLargeError
+from bloqs.errors import InputError, QtsvdError
 from qtsvd._data.limits import check_size
-from qtsvd._data.readers.guards import parsing
+from qtsvd._data.readers.arrays import Array
+from qtsvd._data.readers.frames import Frame, is_grey, pillow_frames
 from qtsvd._data.readers.labels import is_sequence, natural_key, sort_labels, warn_of_gaps
-from qtsvd._data.readers.pnm import stored_samples
-from qtsvd._data.tensor import Tensor, shape_text
+from qtsvd._data.readers.pnm import PNM_MAGIC, pnm_frames
+from qtsvd._data.readers.tiff import TIFF_MAGIC, tiff_frames
+from qtsvd._data.tensor import shape_text
 from qtsvd._output.progress import warn
-
-if TYPE_CHECKING:
-    from PIL.ImageFile import ImageFile
 
 IMAGE_SUFFIXES = (
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp"),
     *(".pgm", ".ppm", ".pbm", ".pnm"),
 )
-# Pillow goes by content, and would hand some other formats to outside programs.
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
 _LUMA_PER_MILLE = np.array([299.0, 587.0, 114.0])  # ITU-R BT.601
-_FILM_AXES = ("y", "x", "frame")
+_NO_DATA = "is marked in the file as having no data"
 
 
-def read_image(path: Path) -> Tensor:
+def read_image(path: Path) -> Array:
     losses: set[str] = set()
-    with _opened(path) as image:
-        # The further frames of a camera's JPEG are previews.
-        count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-        if count > 1:
-            pixels = _stacked(_frames_of_file(image, count, losses), count, losses)
-        else:
-            pixels = _pixels(image, losses)
+    with closing(_frames(path, losses)) as frames:
+        first = next(frames)
+        named = ((f"frame {index}", each) for index, each in enumerate(chain([first], frames)))
+        array = _stacked(named, first.total, losses) if first.total > 1 else _single(first)
     _warn_of(losses)
-    if count > 1:
-        return Tensor(pixels, axis_names=_FILM_AXES)
-    channels = ("red", "green", "blue") if pixels.ndim == 3 else None
-    return Tensor(pixels, face_labels=channels, axis_names=("y", "x", "channel"))
+    if first.total == 1:
+        return array
+    size = shape_text(first.pixels.shape[:2])
+    return replace(array, notes=(f"The faces are the file's {first.total:,} images of {size}.",))
 
 
-def read_folder(folder: Path, *, check_faces: bool = True) -> Tensor:
+def read_folder(folder: Path, *, check_faces: bool = True) -> Array:
     paths = [
         path
         for path in sorted(folder.iterdir())
@@ -67,9 +61,9 @@ def read_folder(folder: Path, *, check_faces: bool = True) -> Tensor:
     labels = _frame_order(list(by_label), check_faces)
     losses: set[str] = set()
     frames = _frames_of_folder([by_label[label] for label in labels], losses)
-    pixels = _stacked(frames, len(labels), losses)
+    film = _stacked(frames, len(labels), losses)
     _warn_of(losses)
-    return Tensor(pixels, face_labels=tuple(labels), axis_names=_FILM_AXES)
+    return replace(film, face_labels=tuple(labels))
 
 
 def _frame_order(stems: list[str], check_faces: bool) -> list[str]:
@@ -86,85 +80,73 @@ def _frame_order(stems: list[str], check_faces: bool) -> list[str]:
     return ordered
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator["ImageFile"]:
-    from PIL import Image
-
-    with parsing("an image"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # check_size decides
-        try:
-            with Image.open(path, formats=_FORMATS) as image:
-                yield image
-        except Image.DecompressionBombError as error:
-            raise TooLargeError(
-                f"The image is too large: the limit for one image is "
-                f"{2 * (Image.MAX_IMAGE_PIXELS or 0):,} pixels. Scale it down or crop it."
-            ) from error
+def _frames(path: Path, losses: set[str]) -> Generator[Frame, None, None]:
+    """The images in a file, whose format is told by its content and not by its name."""
+    with path.open("rb") as stream:
+        start = stream.read(4)
+    if start.startswith(TIFF_MAGIC):
+        yield from tiff_frames(path, losses)
+    elif start.startswith(PNM_MAGIC):
+        yield from pnm_frames(path, losses)
+    else:
+        yield from pillow_frames(path, losses)
 
 
-def _frames_of_file(
-    image: "ImageFile", count: int, losses: set[str]
-) -> Iterator[tuple[str, np.ndarray]]:
-    check_size([image.height, image.width, count])
-    for index in range(count):
-        image.seek(index)
-        yield f"frame {index}", _pixels(image, losses)
-
-
-def _frames_of_folder(paths: Sequence[Path], losses: set[str]) -> Iterator[tuple[str, np.ndarray]]:
+def _frames_of_folder(paths: Sequence[Path], losses: set[str]) -> Iterator[tuple[str, Frame]]:
     for path in paths:
         try:
-            with _opened(path) as image:
-                check_size([image.height, image.width, len(paths)])
-                if image.format != "MPO" and getattr(image, "is_animated", False):
-                    raise InputError("It has several frames of its own. Read it by itself.")
-                pixels = _pixels(image, losses)
+            with closing(_frames(path, losses)) as frames:
+                frame = next(frames)
+            if frame.total > 1:
+                raise InputError("It has several frames of its own. Read it by itself.")
         except QtsvdError as error:
             raise type(error)(f"{path.name}: {error}") from error
-        yield path.name, pixels
+        yield path.name, frame
 
 
-def _stacked(frames: Iterable[tuple[str, np.ndarray]], count: int, losses: set[str]) -> np.ndarray:
+def _single(frame: Frame) -> Array:
+    is_colour = frame.pixels.ndim == 3 and not frame.has_bands
+    return Array(
+        frame.pixels,
+        ("red", "green", "blue") if is_colour else None,
+        ("y", "x", "band" if frame.has_bands else "channel"),
+        mask_meaning=_NO_DATA,
+    )
+
+
+def _stacked(frames: Iterable[tuple[str, Frame]], count: int, losses: set[str]) -> Array:
     """The frames as the faces of one array, in grey."""
-    film = np.empty(0)
+    film, no_data, stored_type = np.empty(0), np.empty(0, dtype=bool), None
     first_name = first_kind = ""
-    for index, (name, pixels) in enumerate(frames):
+    for index, (name, (pixels, _, has_bands)) in enumerate(frames):
+        if has_bands:
+            raise InputError(
+                f"The data has four axes: height, width, bands ({pixels.shape[2]} in {name}) and "
+                f"frames ({count:,}). A tensor has three, so save one band, or read one frame."
+            )
         kind = f"{shape_text(pixels.shape[:2])} pixels of {pixels.dtype.name}"
         if index == 0:
-            film, first_name, first_kind = np.empty((count, *pixels.shape[:2])), name, kind
+            check_size([*pixels.shape[:2], count])
+            first_name, first_kind, stored_type = name, kind, pixels.dtype
+            film = np.empty((count, *pixels.shape[:2]), np.result_type(stored_type, np.float64))
+            no_data = np.zeros(film.shape, dtype=bool)
         elif kind != first_kind:
             raise InputError(
                 f"The frames differ: {first_name} has {first_kind}, but {name} has {kind}. "
                 "Give them all one size and one bit depth."
             )
-        if pixels.ndim == 3 and not _is_grey(pixels):
+        if np.ma.is_masked(pixels):
+            no_data[index] = np.atleast_3d(np.ma.getmaskarray(pixels)).any(axis=2)
+        pixels = np.ma.getdata(pixels)
+        if pixels.ndim == 3 and not is_grey(pixels):
             losses.add("Colour frames are read as grey, because the third axis holds the frames.")
         film[index] = pixels @ _LUMA_PER_MILLE / 1000 if pixels.ndim == 3 else pixels
-    return np.moveaxis(film, 0, 2)
-
-
-def _pixels(image: "ImageFile", losses: set[str]) -> np.ndarray:
-    """The current frame, upright: height x width, with a third axis if it is in colour."""
-    from PIL import ImageOps
-
-    has_palette = image.mode in ("P", "PA")
-    is_monochrome = image.getbands()[0] in ("1", "L", "I", "F")
-    check_size([image.height, image.width, 1 if is_monochrome else 3])
-    if (samples := stored_samples(image)) is not None:
-        return samples
-    if image.mode in ("RGB", "RGBA") and any(";16" in str(tile[3]) for tile in image.tile):
-        losses.add("16-bit colour is read as 8 bits. To keep all 16, save the pixels as .npy.")
-    upright = ImageOps.exif_transpose(image)
-    if upright.has_transparency_data and np.asarray(upright.convert("RGBA"))[:, :, 3].min() < 255:
-        losses.add("The image's transparency is ignored.")
-    if is_monochrome:
-        return np.asarray(upright.getchannel(0) if upright.mode == "LA" else upright)
-    pixels = np.asarray(upright.convert("RGBA"))[:, :, :3]
-    return pixels[:, :, 0] if has_palette and _is_grey(pixels) else pixels
-
-
-def _is_grey(pixels: np.ndarray) -> bool:
-    return bool((pixels == pixels[:, :, :1]).all())
+    return Array(
+        np.ma.masked_array(np.moveaxis(film, 0, 2), np.moveaxis(no_data, 0, 2)),
+        axis_names=("y", "x", "frame"),
+        mask_meaning=_NO_DATA,
+        stored_type=stored_type,
+    )
 
 
 def _warn_of(losses: set[str]) -> None:

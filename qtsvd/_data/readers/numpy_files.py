@@ -10,16 +10,17 @@ from numpy.lib import format as npy_format
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_nonzeros, check_size
+from qtsvd._data.readers.arrays import Array
 from qtsvd._data.readers.guards import check_unpacked_size, parsing
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.scipy_arrays import read_scipy
 from qtsvd._data.readers.variables import Shape, choose_variable
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import Tensor
 
 _NUMERIC_KINDS = "biufc"
 
 
-def read_npy(path: Path) -> Tensor:
+def read_npy(path: Path) -> Array:
     with parsing("a NumPy .npy file"), path.open("rb") as stream:
         shape, dtype = _header(stream)
         if dtype.kind not in _NUMERIC_KINDS:
@@ -30,10 +31,10 @@ def read_npy(path: Path) -> Tensor:
         check_size(shape)
         stream.seek(0)
         values = npy_format.read_array(stream, allow_pickle=False)
-    return Tensor(values)
+    return Array(values)
 
 
-def read_npz(path: Path, variable: str | None = None) -> Tensor | SparseTensor:
+def read_npz(path: Path, *, holes: Holes, variable: str | None = None) -> Array | SparseTensor:
     with parsing("a NumPy .npz file"), zipfile.ZipFile(path) as archive:
         arrays, others = {}, {}
         for member in archive.namelist():
@@ -51,10 +52,10 @@ def read_npz(path: Path, variable: str | None = None) -> Tensor | SparseTensor:
 
             check_nonzeros(math.prod(arrays["data"]))
             check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-            return read_scipy(load_npz(path))
+            return read_scipy(load_npz(path), holes=holes)
         with archive.open(choose_variable(arrays, others, variable) + ".npy") as stream:
             values = npy_format.read_array(stream, allow_pickle=False)
-    return Tensor(values)
+    return Array(values)
 
 
 def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:

@@ -1,12 +1,14 @@
 """The options of `load`, checked."""
 
 import csv
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from bloqs.errors import InputError
 from qtsvd._checks import flag
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.labels import cell_text
 
 AGGREGATES = ("sum", "mean", "last")
@@ -14,6 +16,7 @@ _CHOICES = {
     "aggregate": AGGREGATES,
     "face_by": ("hour", "weekday", "day", "month", "year"),
     "decimal": (".", ","),
+    "matrix_order": ("rows", "columns"),
 }
 
 
@@ -25,7 +28,7 @@ class TableOptions:
     wide: Sequence[str] | None = None
     aggregate: str | None = None
     face_by: str | None = None
-    drop_missing: bool = False
+    holes: Holes = field(default_factory=Holes)
     decimal: str | None = None
     check_faces: bool = True
 
@@ -40,6 +43,10 @@ def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
             given[name] = _names(value, name)
         elif name == "sheet":
             given[name] = str(value)
+        elif name == "missing":
+            if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+                raise InputError(f"--missing needs one value, such as -9999, not {value!r:.40}.")
+            given[name] = str(value).strip()
         elif name in _CHOICES and value not in _CHOICES[name]:
             choices = " or ".join(map(repr, _CHOICES[name]))
             raise InputError(f"{flag(name)} takes {choices}, not {value!r}.")

@@ -2,20 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from functools import partial
 
 import numpy as np
 
 from bloqs.errors import InputError
+from qtsvd._data.readers.holes import check_some_are_known
 from qtsvd._data.readers.options import TableOptions
-from qtsvd._data.readers.values import (
-    Locate,
-    check_finite,
-    is_missing,
-    parse_values,
-    plain_values,
-    warn_of_thousands,
-)
+from qtsvd._data.readers.values import Locate, check_finite, is_missing, values_or_nan
+from qtsvd._data.tensor import missing_cells_message
 from qtsvd._output.progress import warn
 
 _NA_ADVICE = " If a label was the text NA, read the file with keep_default_na=False."
@@ -75,7 +70,8 @@ class Records:
 def without_holes(records: Records, options: TableOptions) -> tuple[Records, np.ndarray]:
     """The lines that have all their labels and a value, and their values, a row for each.
 
-    In a wide table, a missing value is left as NaN, and the rest of its line stays.
+    In a wide table, a missing value is left as NaN, and the rest of its line stays. So is every
+    missing value that is to be kept for completion, so that its labels are not lost.
     """
     count, width = len(records.columns[0].codes), len(records.value_titles)
     blanks = [
@@ -83,21 +79,29 @@ def without_holes(records: Records, options: TableOptions) -> tuple[Records, np.
         for column in records.columns
     ]
     unlabelled = np.logical_or.reduce(blanks)
-    values = _values(records, np.repeat(unlabelled, width), options.decimal)
+    values = _values(records, np.repeat(unlabelled, width), options)
     values = values.reshape(count, width) if width else np.ones((count, 1))
     holes = np.isnan(values) | unlabelled[:, None]
+    if options.holes.keep:
+        check_some_are_known(holes)
+        holes = np.broadcast_to(unlabelled[:, None], holes.shape)
     if not holes.any():
         return records, values
     lines = int(holes.any(axis=1).sum())
     lacking = f"{lines:,} {records.unit}{'s' * (lines > 1)}"
     first, item = divmod(int(holes.argmax()), holes.shape[1])
-    if not options.drop_missing:
+    if not options.holes.drop:
+        example = _first_hole(records, blanks, first, item)
+        if not unlabelled.any():
+            advice = "To count missing cells as 0 instead, give --drop-missing."
+            raise InputError(missing_cells_message(int(holes.sum()), holes.size, example, advice))
         raise InputError(
-            f"{_first_hole(records, blanks, first, item)}. In all, {lacking} of {count:,} "
+            f"{example[0].upper()}{example[1:]}. In all, {lacking} of {count:,} "
             f"{'lack' if lines > 1 else 'lacks'} a label or a value. Fill them in, or skip them "
             "with --drop-missing: an absent cell counts as 0."
-            + _NA_ADVICE
-            * (records.is_from_pandas and bool(unlabelled[first]))
+            + " `qtsvd complete` can fill in a value, but not a label."
+            * bool(holes[~unlabelled].any())
+            + _NA_ADVICE * (records.is_from_pandas and bool(unlabelled[first]))
         )
     kept = np.flatnonzero(~holes.all(axis=1))
     if not kept.size:
@@ -127,11 +131,11 @@ def _first_hole(records: Records, blanks: Sequence[np.ndarray], line: int, item:
     for column, is_blank in zip(records.columns, blanks, strict=True):
         if is_blank[line]:
             where = f"column {column.name!r}" if column.name else column.title
-            return f"The label in {where} is missing at {records.locate(line)}"
+            return f"the label in {where} is missing at {records.locate(line)}"
     entry = line * len(records.value_titles) + item
     cell = records.cells[entry]
     shown = f" ({cell.strip()!r})" if isinstance(cell, str) and cell.strip() else ""
-    return f"The value at {_locate_cell(records, entry)} is missing{shown}"
+    return f"the value at {_locate_cell(records, entry)} is missing{shown}"
 
 
 def _locate_cell(records: Records, entry: int) -> str:
@@ -140,26 +144,14 @@ def _locate_cell(records: Records, entry: int) -> str:
     return records.locate(line) + f", column {records.value_titles[item]!r}" * is_wide
 
 
-def _values(records: Records, ignored: np.ndarray, decimal: str | None) -> np.ndarray:
+def _values(records: Records, ignored: np.ndarray, options: TableOptions) -> np.ndarray:
     """A number for each cell, or NaN for one that is missing or ignored."""
-    cells, usual = records.cells, records.point_is_usual
-    if isinstance(cells, np.ndarray):
-        absent = ignored | np.isnan(cells)
-        check_finite(np.where(absent, 0, cells), lambda entry: _locate_cell(records, entry))
-        return np.where(absent, np.nan, cells)
-    present = np.flatnonzero(~ignored)
-
-    def locate(entry: int) -> str:
-        return _locate_cell(records, int(present[entry]))
-
-    found = None if ignored.any() else plain_values(cells, decimal, usual)
-    if found is None:
-        is_present = ~(ignored | np.fromiter(map(is_missing, cells), bool, len(cells)))
-        present, cells = np.flatnonzero(is_present), list(compress(cells, is_present.tolist()))
-        found = parse_values(cells, locate, decimal, point_is_usual=usual)
-    check_finite(found, locate)
-    if decimal is None:
-        warn_of_thousands(cells, locate)
-    values = np.full(len(ignored), np.nan, dtype=found.dtype)
-    values[present] = found
-    return values
+    cells, holes, locate = records.cells, options.holes, partial(_locate_cell, records)
+    if not isinstance(cells, np.ndarray):
+        usual = records.point_is_usual
+        return values_or_nan(
+            cells, locate, options.decimal, holes, point_is_usual=usual, ignored=ignored
+        )
+    absent = ignored | (np.isnan(cells) if holes.number is None else holes.find(cells))
+    check_finite(np.where(absent, 0, cells), locate)
+    return np.where(absent, np.nan, cells)

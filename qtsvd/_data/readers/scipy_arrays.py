@@ -7,6 +7,7 @@ import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_nonzeros
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.repeats import distinct_cells
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import check_axes
@@ -21,7 +22,9 @@ def is_scipy_sparse(data: object) -> bool:
     return sparse is not None and sparse.issparse(data)
 
 
-def read_scipy(array: "sparray | spmatrix", *, aggregate: str = "sum") -> SparseTensor:
+def read_scipy(
+    array: "sparray | spmatrix", *, holes: Holes, aggregate: str = "sum"
+) -> SparseTensor:
     """As in SciPy, repeated cells add up, and a stored zero is no different from any other."""
     check_axes(array.shape)
     check_nonzeros(array.nnz)
@@ -31,11 +34,22 @@ def read_scipy(array: "sparray | spmatrix", *, aggregate: str = "sum") -> Sparse
         except ValueError as error:
             raise InputError(f"The sparse array is damaged: {error}.") from error
     listed = array.tocoo()
-    values = listed.data.astype(np.complex128 if listed.dtype.kind == "c" else np.float64)
+    is_missing = holes.find(listed.data)
+
+    def describe(entry: int) -> str:
+        position = (*(int(axis[entry]) for axis in listed.coords), 0)[:3]
+        held = "NaN" if np.isnan(listed.data[entry]) else f"the --missing value {holes.marker}"
+        return f"there is {held} at {position}, counting from 0"
+
+    notes = holes.settle(is_missing, describe)
+    indices = [axis[~is_missing] for axis in listed.coords]
+    values = listed.data[~is_missing].astype(complex if listed.dtype.kind == "c" else float)
     cells, values = distinct_cells(
-        listed.coords, values, aggregate, "entry {}".format, lambda _, index: index
+        indices, values, aggregate, "entry {}".format, lambda _, index: index
     )
     if listed.dtype.kind == "b":
         values = np.sign(values)
     rows, columns, faces, *_ = *map(int, array.shape), 1
-    return SparseTensor((rows, columns, faces), cells[values != 0], values[values != 0])
+    return SparseTensor(
+        (rows, columns, faces), cells[values != 0], values[values != 0], source_notes=notes
+    )

@@ -12,6 +12,7 @@ import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd._data.readers.header import Layout, find_layout, is_comment
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.labels import cell_text, is_sequence
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.records import LabelColumn, Records
@@ -32,10 +33,11 @@ class Uncalculated(int):
 def read_rows(rows: Iterator[Row], options: TableOptions, *, is_sheet: bool = False) -> Records:
     """Find the table in these rows. In a sheet, unlike in text, cells cannot shift."""
     sample = list(islice((row for row in rows if _trimmed(row[1])), SAMPLE_ROWS))
-    layout = find_layout([(line, _trimmed(cells)) for line, cells in sample], options)
+    texts = [(line, _with_marker_as_na(_trimmed(cells), options.holes)) for line, cells in sample]
+    layout = find_layout(texts, options)
     picked, unit = layout.picked, "row" if is_sheet else "line"
     body = chain(sample[layout.first_row :], rows)
-    lines, labels, values = _collect(body, layout, is_sheet, options.drop_missing)
+    lines, labels, values = _collect(body, layout, is_sheet, options.holes.drop)
     if not lines:
         raise InputError("The table has a header but no data. Add one line a cell below it.")
 
@@ -52,6 +54,13 @@ def read_rows(rows: Iterator[Row], options: TableOptions, *, is_sheet: bool = Fa
     titles = [_title(layout, position) for position in picked.values]
     picks = [str(position + 1) for position in picked.labels + picked.values]
     return Records(columns, values, titles, picks, locate, unit)
+
+
+def _with_marker_as_na(texts: list[str], holes: Holes) -> list[str]:
+    """The user's word for a missing value must not make a line of data look like a header."""
+    if not holes.marker or holes.number is not None:
+        return texts
+    return ["NA" if text.casefold() == holes.marker.casefold() else text for text in texts]
 
 
 def _title(layout: Layout, position: int) -> str:

@@ -1,7 +1,7 @@
 """A column of dates, times or Unix timestamps, and the bins that --face-by puts them in."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from bloqs.errors import InputError
 from qtsvd._data.readers.dates import WEEKDAYS, dated_layouts, has_clock
 from qtsvd._data.readers.values import Locate
+from qtsvd._output.progress import warn
 
 _UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds")
 # From 1973 to 2103. In this span, a timestamp's size tells its unit.
@@ -18,6 +19,11 @@ _CALENDAR_UNITS = {"day": "D", "month": "M", "year": "Y"}
 _MEANINGS = {"hour": "hours of the day", "weekday": "weekdays"}
 _EPOCH_WEEKDAY = 3
 _SAMPLE = 500
+_DAYS_A_YEAR = 365.25
+# Dates are strays if they are few, and lie further from the rest than this and than the rest span.
+_STRAY_YEARS, _STRAY_SHARE = 20, 0.1
+# They are refused if they add too many empty faces, or are placeholders such as 9999-12-31.
+_MOST_EMPTY_FACES, _PLACEHOLDER_YEARS = 10_000, 1000
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,7 @@ def bin_times(
             "Choose another --face-by."
         )
     reading, *rivals = telling
+    _check_for_far_date(reading.moments, face_by, lambda i: f"{labels[i]!r} at {locate(i)}")
     faces, codes = _bins(reading.moments, face_by)
     for rival in rivals:
         other_faces, other_codes = _bins(rival.moments, face_by)
@@ -80,6 +87,34 @@ def bin_times(
     empty = len(faces) - len(np.unique(codes))
     places = f" With no data, but keeping a place: {empty:,} of {len(faces):,}." if empty else ""
     return faces, codes, f"{note}, {reading.how}.{places}"
+
+
+def _check_for_far_date(moments: np.ndarray, face_by: str, name: Callable[[int], str]) -> None:
+    """A placeholder or a mistyped year would stretch the faces over all the time between."""
+    order = np.argsort(moments)
+    days = moments[order].astype("M8[D]")
+    steps = np.diff(days).astype(np.int64)
+    if not steps.size or (years := steps.max() / _DAYS_A_YEAR) < _STRAY_YEARS:
+        return
+    split = int(steps.argmax()) + 1
+    is_late = 2 * split >= len(days)
+    rest, stray = (days[:split], order[split]) if is_late else (days[split:], order[split - 1])
+    are_few = len(days) - len(rest) <= max(1, _STRAY_SHARE * len(days))
+    is_far = steps.max() > (rest[-1] - rest[0]).astype(np.int64)
+    if not (is_far and are_few) and years <= _PLACEHOLDER_YEARS:
+        return
+    doubt = (
+        f"The time {name(int(stray))} lies {years:,.0f} years {'after' if is_late else 'before'} "
+        f"the others, which run from {rest[0]} to {rest[-1]}."
+    )
+    if face_by in _CALENDAR_UNITS:
+        before, after = days[split - 1 : split + 1].astype(f"M8[{_CALENDAR_UNITS[face_by]}]")
+        empty = int((after - before).astype(np.int64)) - 1
+        if empty > _MOST_EMPTY_FACES or years > _PLACEHOLDER_YEARS:
+            raise InputError(
+                f"{doubt} It would add {empty:,} empty faces. Correct it, or remove its line."
+            )
+    warn(f"{doubt} If it is a placeholder or a mistake, correct it or remove its line.")
 
 
 def _bins(moments: np.ndarray, face_by: str) -> tuple[list[str], np.ndarray]:
@@ -99,7 +134,19 @@ def _readings(labels: Sequence[str]) -> list[_Reading]:
         spelled = [_PACKED.sub(_spelled, label) for label in labels]
         if readings := _written_readings(spelled):
             return readings
-    return _written_readings(labels) or _unix_readings(labels)
+    if readings := _written_readings(labels):
+        return readings
+    # A packed time is also a Unix time, so one faulty line must not turn the rest into those.
+    return [] if _are_mostly_packed(labels) else _unix_readings(labels)
+
+
+def _is_packed_time(label: str) -> bool:
+    return bool(_PACKED.fullmatch(label) and dated_layouts([_PACKED.sub(_spelled, label)]))
+
+
+def _are_mostly_packed(labels: Sequence[str]) -> bool:
+    sample = labels[:_SAMPLE]
+    return 2 * sum(map(_is_packed_time, sample)) >= len(sample)
 
 
 def _spelled(packed: re.Match[str]) -> str:
@@ -138,6 +185,8 @@ def _unix_readings(labels: Sequence[str]) -> list[_Reading]:
 
 def _first_stray(labels: Sequence[str]) -> int:
     """The first label that cannot be read together with those before it."""
+    if _are_mostly_packed(labels):
+        return next((i for i, label in enumerate(labels) if not _is_packed_time(label)), 0)
     good, bad = 0, len(labels)
     while bad - good > 1:
         middle = min((good + bad) // 2, 2 * good + 1)

@@ -13,11 +13,13 @@ import numpy as np
 
 from bloqs.errors import InputError, TooLargeError
 from qtsvd._data.limits import MAX_SIDE, check_nonzeros, check_size
+from qtsvd._data.readers.arrays import Array
+from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.repeats import distinct_cells
 from qtsvd._data.readers.text import opening, read_lines
-from qtsvd._data.readers.values import PADDING, Locate, parse_values
+from qtsvd._data.readers.values import PADDING, Locate, values_or_nan
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import Tensor, check_axes, listing, shape_text
+from qtsvd._data.tensor import check_axes, listing, shape_text
 from qtsvd._output.progress import warn
 
 _Line = tuple[int, list[str]]
@@ -42,12 +44,15 @@ def is_toolbox_file(path: Path) -> bool:
 def read_tns(
     path: Path,
     *,
+    holes: Holes,
     aggregate: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Tensor | SparseTensor:
+    matrix_order: str | None = None,
+) -> Array | SparseTensor:
     text, _ = read_lines(path, encoding)  # only comments could depend on a guessed encoding
-    lines = _fields(text)
+    top = list(islice(text, 3))
+    lines = _fields(chain(top, text))
     head = list(islice(lines, 5))
     declared = _toolbox_header(head) or _plain_header(head)
     del head[: declared.lines]
@@ -56,8 +61,15 @@ def read_tns(
     if declared.shape:
         check_axes(declared.shape)
         _check_sides(declared.shape, "The declared shape")
+    if matrix_order and declared.kind != "matrix":
+        raise InputError("--matrix-order is for a file with the header matrix. Leave it out.")
     if declared.kind != "sptensor":
-        return _read_dense(chain(head, lines), declared, decimal)
+        values = _dense_values(chain(head, lines), declared, decimal, holes)
+        if declared.kind == "tensor":  # its first index runs fastest, whoever wrote it
+            return Array(values.reshape(declared.shape, order="F"))
+        if len(head[0][1]) == declared.shape[-1] > 1:  # each row has a line of its own
+            matrix_order = matrix_order or "rows"
+        return _matrix(values, declared.shape, matrix_order, top)
     check_nonzeros(declared.cells or 0)
     axes = len(declared.shape) or len(head[0][1]) - 1
     if axes not in (2, 3):
@@ -76,9 +88,17 @@ def read_tns(
             f"The cell at {locate(int(high.argmax()))} is outside the declared shape, "
             f"{shape_text(shape)}, counting from {first}. Correct one of them."
         )
-    values = parse_values(texts, locate, decimal)
+    values = values_or_nan(texts, locate, decimal, holes)
+    notes += holes.settle(
+        np.isnan(values), lambda entry: f"the value at {locate(entry)} is missing"
+    )
+    present = np.flatnonzero(~np.isnan(values))
     cells, values = distinct_cells(
-        list(indices.T), values, aggregate, locate, lambda _, index: index + first
+        list(indices[present].T),
+        values[present],
+        aggregate,
+        lambda entry: locate(int(present[entry])),
+        lambda _, index: index + first,
     )
     rows, columns, faces, *_ = *shape, 1
     return SparseTensor((rows, columns, faces), cells, values, source_notes=notes)
@@ -122,16 +142,31 @@ def _plain_header(head: list[_Line]) -> _Declared:
     return _Declared(shape=shape, cells=count[0] if count else None, lines=2)
 
 
-def _read_dense(lines: Iterator[_Line], declared: _Declared, decimal: str | None) -> Tensor:
+def _dense_values(
+    lines: Iterator[_Line], declared: _Declared, decimal: str | None, holes: Holes
+) -> np.ndarray:
     check_size(declared.shape)
     numbers, texts = array("q"), list[str]()
     for line, fields in lines:
         numbers.extend([line] * len(fields))
         texts += fields
     _check_count(declared.cells, len(texts))
-    values = parse_values(texts, lambda entry: f"line {numbers[entry]}", decimal)
-    # A tensor is written with its first index running fastest, but a matrix row by row.
-    return Tensor(values.reshape(declared.shape, order="F" if declared.kind == "tensor" else "C"))
+    return values_or_nan(texts, lambda entry: f"line {numbers[entry]}", decimal, holes)
+
+
+def _matrix(values: np.ndarray, shape: tuple[int, ...], order: str | None, top: list[str]) -> Array:
+    """MATLAB's toolbox lists a matrix by columns, and pyttb by rows, under the same header."""
+    readings = {"rows": values.reshape(shape), "columns": values.reshape(shape, order="F")}
+    if order or np.array_equal(readings["rows"], readings["columns"], equal_nan=True):
+        return Array(readings[order or "rows"])
+    # MATLAB ends the two lines of sizes with a space, and pyttb does not.
+    order = "columns" if all(line.endswith(" \n") for line in top[1:]) else "rows"
+    note = f"The matrix is read by {order}."
+    warn(
+        f"{note} That is a guess: MATLAB's Tensor Toolbox lists a matrix by columns, and pyttb "
+        "lists it by rows. Say which with --matrix-order columns or --matrix-order rows."
+    )
+    return Array(readings[order], notes=(note,))
 
 
 def _entries(lines: Iterator[_Line], axes: int) -> tuple[np.ndarray, list[str], Locate]:

@@ -6,12 +6,14 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from itertools import compress
 from typing import cast
 
 import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd._data.readers.dates import date_readings
+from qtsvd._data.readers.holes import Holes
 from qtsvd._output.progress import warn
 
 # Names the place of an entry for a message, such as "line 12".
@@ -69,15 +71,50 @@ def is_value(text: str) -> bool:
     return is_number(text) or word in _TRUTH_VALUES or word.lstrip("+-") in _MISSING | _INFINITE
 
 
-def parse_values(
-    cells: Sequence[object], locate: Locate, decimal: str | None, *, point_is_usual: bool = True
+def values_or_nan(
+    cells: Sequence[object],
+    locate: Locate,
+    decimal: str | None,
+    holes: Holes,
+    *,
+    point_is_usual: bool = True,
+    ignored: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Finite float64 or complex128 values from cells that hold numbers or text.
+    """A finite number for each cell, or NaN for one that is missing or is to be `ignored`."""
+    absent = np.zeros(len(cells), dtype=bool) if ignored is None else ignored.copy()
+    if holes.marker is not None:
+        marker = holes.marker.casefold()
+        absent |= [str(cell).strip(PADDING).casefold() == marker for cell in cells]
+    found = None if absent.any() else _plain_values(cells, decimal, point_is_usual)
+    if found is None:
+        absent |= np.fromiter(map(is_missing, cells), bool, len(cells))
+        cells = list(compress(cells, (~absent).tolist()))
+    present = np.flatnonzero(~absent)
+
+    def locate_present(entry: int) -> str:
+        return locate(int(present[entry]))
+
+    if found is None:
+        found = _parse_values(cells, locate_present, decimal, point_is_usual)
+    check_finite(found, locate_present)
+    if decimal is None:
+        _warn_of_thousands(cells, locate_present)
+    values = np.full(len(absent), np.nan, dtype=found.dtype)
+    values[present] = found
+    if holes.number is not None:  # it may be spelled in another way, such as -9999.00
+        values[values == holes.number] = np.nan
+    return values
+
+
+def _parse_values(
+    cells: Sequence[object], locate: Locate, decimal: str | None, point_is_usual: bool
+) -> np.ndarray:
+    """Float64 or complex128 values from cells that hold numbers or text.
 
     Without `decimal`, the column as a whole decides the mark. If nothing in it does, 1.234 is
     read with a decimal point where `point_is_usual`, and is otherwise refused, as 1,234 is.
     """
-    values = plain_values(cells, decimal, point_is_usual)
+    values = _plain_values(cells, decimal, point_is_usual)
     if values is None:
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
         readings = _readings(list(texts), decimal, point_is_usual, _finder(cells, locate))
@@ -91,7 +128,6 @@ def parse_values(
                 raise _not_a_number("" if cell is None else str(cell), locate(index))
         if not values.imag.any():
             values = values.real
-    check_finite(values, locate)
     return values
 
 
@@ -101,7 +137,7 @@ def check_finite(values: np.ndarray, locate: Locate) -> None:
         raise _not_a_number("NaN" if np.isnan(values[index]) else "inf", locate(index))
 
 
-def warn_of_thousands(cells: Sequence[object], locate: Locate) -> None:
+def _warn_of_thousands(cells: Sequence[object], locate: Locate) -> None:
     """Notice a column such as 8, 15, 1.800, whose points were read as decimal marks."""
     if not all(isinstance(cell, str) and _GROUPED_COUNT.fullmatch(cell) for cell in cells):
         return
@@ -114,7 +150,7 @@ def warn_of_thousands(cells: Sequence[object], locate: Locate) -> None:
         )
 
 
-def plain_values(
+def _plain_values(
     cells: Sequence[object], decimal: str | None, point_is_usual: bool
 ) -> np.ndarray | None:
     """The quick way, for a column of text that float() reads as it is meant."""

@@ -1,6 +1,6 @@
 """Choosing one array from a file that holds several."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_size
@@ -8,6 +8,7 @@ from qtsvd._data.tensor import listing, shape_text, suggestion
 from qtsvd._output.progress import warn
 
 Shape = tuple[int, ...]
+_MOST_SHOWN = 20
 
 
 def choose_variable(
@@ -15,10 +16,12 @@ def choose_variable(
     others: Mapping[str, str],
     variable: str | None,
     sparse: Container[str] = (),
+    nested: Container[str] = (),
 ) -> str:
     """The name of the array to read, whose size is within the limit unless it is `sparse`.
 
     `arrays` has the shape of each numeric array, and `others` the type of everything else.
+    The `nested` arrays are those inside a struct or a cell array.
     """
     if variable is not None and variable in others:
         raise InputError(
@@ -30,7 +33,7 @@ def choose_variable(
         raise InputError(
             f"The file holds no numeric array{held}. Save the numbers as a variable of their own."
         )
-    name = _only_candidate(arrays) if variable is None else variable
+    name = _only_candidate(arrays, nested) if variable is None else variable
     if name not in arrays:
         raise InputError(f"There is no --variable {name!r}. {suggestion(name, list(arrays))}")
     if name not in sparse:
@@ -38,17 +41,37 @@ def choose_variable(
     return name
 
 
-def _only_candidate(arrays: Mapping[str, Shape]) -> str:
+def _only_candidate(arrays: Mapping[str, Shape], nested: Container[str]) -> str:
     # Scalars and vectors beside a tensor are its parameters and axes, not rivals.
     planes = [name for name, shape in arrays.items() if sum(size > 1 for size in shape) >= 2]
-    tensors = [name for name, shape in arrays.items() if len(shape) >= 3]
-    name, *rivals = candidates = tensors or planes or list(arrays)
+    tensors = [
+        name
+        for name, shape in arrays.items()
+        if len(shape) >= 3 and (name in planes or name not in nested)
+    ]
+    candidates = tensors or planes or list(arrays)
+    name, *rivals = candidates = [each for each in candidates if each not in nested] or candidates
     if rivals:
-        found = ", ".join(f"{n} ({shape_text(arrays[n]) or 'scalar'})" for n in candidates[:20])
-        raise InputError(f"The file holds several arrays: {found}. Choose one with --variable.")
-    if passed_over := [plane for plane in planes if plane != name]:
+        raise InputError(
+            f"The file holds several arrays: {_with_shapes(candidates, arrays)}. "
+            "Choose one with --variable."
+        )
+    passed_over = [plane for plane in planes if plane != name]
+    if len(arrays[name]) > 3:
+        raise InputError(
+            f"The file holds {_with_shapes([name, *passed_over], arrays)}. A tensor needs three "
+            f"axes (or two, for a matrix), but {name!r} has {len(arrays[name])}. Reshape or slice "
+            f"it{', or choose another array with --variable' * bool(passed_over)}."
+        )
+    if passed_over:
         warn(
-            f"Reading {name!r}, the only array with three axes, and not {listing(passed_over)}. "
-            "Choose with --variable."
+            f"Reading {name!r} ({shape_text(arrays[name])}), and not {listing(passed_over)}, which "
+            "the file also holds. To read another array, name it with --variable."
         )
     return name
+
+
+def _with_shapes(names: Iterable[str], arrays: Mapping[str, Shape]) -> str:
+    parts = [f"{name} ({shape_text(arrays[name]) or 'scalar'})" for name in names]
+    rest = f" and {len(parts) - _MOST_SHOWN:,} more" if len(parts) > _MOST_SHOWN else ""
+    return ", ".join(parts[:_MOST_SHOWN]) + rest

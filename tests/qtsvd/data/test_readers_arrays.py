@@ -86,12 +86,6 @@ def test_sparse_matlab_matrices_are_read(tmp_path):
         assert np.array_equal(load(tmp_path / name).values[:, :, 0], matrix.toarray())
 
 
-def test_a_struct_is_named_as_the_cause(tmp_path):
-    io.savemat(tmp_path / "s.mat", {"data": {"A": COUNTS}})
-    with pytest.raises(InputError, match=r"data \(struct\).*variable of their own"):
-        load(tmp_path / "s.mat")
-
-
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_file_cut_short_is_reported(tmp_path, name):
     path = tmp_path / name

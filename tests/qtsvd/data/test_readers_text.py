@@ -308,7 +308,8 @@ def test_tensor_toolbox_files_are_known_by_their_header(read, name):
     numbers = "".join(f"{number}\n" for number in range(12))
     i, j, k = np.indices((2, 3, 2))
     assert np.array_equal(read(f"tensor\n3\n2 3 2\n{numbers}", name), i + 2 * j + 6 * k)
-    assert read(f"matrix\n2\n3 4\n{numbers}", name).values[1, :, 0].tolist() == [4, 5, 6, 7]
+    with pytest.warns(QtsvdWarning, match="read by rows"):
+        assert read(f"matrix\n2\n3 4\n{numbers}", name).values[1, :, 0].tolist() == [4, 5, 6, 7]
 
 
 @pytest.mark.parametrize(
