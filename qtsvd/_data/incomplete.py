@@ -94,5 +94,5 @@ def _checked_mask(known: object, shape: tuple[int, int, int]) -> np.ndarray:
             f"{shape_text(shape)}. Give the mask the shape of the data, or that of one face."
         )
     if mask.dtype.kind not in "biuf" or not np.isin(mask, (0, 1, 255)).all():  # white is 255
-        raise InputError("A mask holds 1 for a known cell and 0 for a missing one, and no more.")
+        raise InputError("A mask may hold only 1 for a known cell, and 0 for a missing one.")
     return np.atleast_3d(mask != 0)

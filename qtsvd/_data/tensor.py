@@ -249,7 +249,7 @@ def _float_array(data: Any) -> np.ndarray:
     if np.ma.is_masked(data):
         mask = np.ma.getmaskarray(data)
         example = f"the cell at {_first_position(mask)} is masked"
-        count = np.count_nonzero(mask | np.isnan(array))
+        count = int(np.count_nonzero(mask | np.isnan(array)))
         advice = "To count masked cells as 0 instead, pass data.filled(0)."
         raise InputError(missing_cells_message(count, mask.size, example, advice))
     with np.errstate(over="ignore"):  # a long double that overflows is reported as infinite
@@ -307,7 +307,7 @@ def checked_norm(values: np.ndarray, coordinates: np.ndarray | None = None) -> f
         )
     is_missing = np.isnan(values)
     faulty = is_missing if is_missing.any() else bad
-    position, count = _first_position(faulty), np.count_nonzero(faulty)
+    position, count = _first_position(faulty), int(np.count_nonzero(faulty))
     if coordinates is not None:
         position = tuple(coordinates[position].tolist())
     if is_missing.any():

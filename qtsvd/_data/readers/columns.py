@@ -1,5 +1,6 @@
 """Which columns of a table give the labels, and which the values."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -114,7 +115,7 @@ def _default(names: Sequence[str], used: Sequence[int]) -> list[int]:
     if len(used) < 3:
         raise InputError(
             f"A table needs the four columns row, column, face and value, but this has "
-            f"{len(used)}{found}. Give a matrix as an array or a .npy file."
+            f"{len(used)}{found}. To read a grid of numbers as a matrix, give --wide ROW."
         )
     raise InputError(
         f"The table has {len(used)} columns{found}. Pick four with --columns ROW,COL,FACE,VALUE, "
@@ -125,9 +126,12 @@ def _default(names: Sequence[str], used: Sequence[int]) -> list[int]:
 
 def _with_times_third(picked: list[int], sample: Sample) -> list[int]:
     """A log often has its times last or first."""
-    for tried in (None, 1):  # failing a clean column, one with a stray cell, which is reported
+    for is_clean in (True, False):  # failing a clean column, one with a stray, which is reported
         for position in (*picked[2:], *picked[:2]):
-            if are_times([cell for cell in sample(position) if not is_missing(cell)][:tried]):
+            cells = [cell for cell in sample(position) if not is_missing(cell)]
+            if not is_clean:  # by itself, an amount such as 1250.5 would pass for a year and month
+                cells = [cell for cell in cells[:1] if not re.fullmatch(r"\d{4}\.\d+", cell)]
+            if are_times(cells):
                 others = [each for each in picked if each != position]
                 return [*others[:2], position, *others[2:]]
     raise InputError(
@@ -143,7 +147,10 @@ def _items(
     if columns:
         items = _pick(names, columns, "--columns")
         if set(items) & set(labels):
-            raise InputError("With --wide, --columns names the items alone. Leave the others out.")
+            raise InputError(
+                "With --wide, --columns names only the columns that hold values. Leave out those "
+                "that --wide already names."
+            )
     else:
         items, skipped = [], []
         for position, name in enumerate(names):
@@ -155,14 +162,15 @@ def _items(
             elif name or cells:
                 items.append(position)
         if not items:
-            raise InputError("Beside the columns that --wide names, none holds numbers.")
+            raise InputError("No column holds numbers, apart from those that --wide names.")
         if skipped:
             warn(
                 f"These columns hold no numbers, and are left out: {listing(skipped)}. "
                 "To choose the items, name them with --columns."
             )
     heading, count = Counter(names[i] for i in items).most_common(1)[0]
-    if count > 1 or not all(names[i] for i in items):
-        fault = f"{count} are named {heading!r}" if count > 1 and heading else "one has none"
+    unnamed = [position + 1 for position in items if not names[position]]
+    if count > 1 or unnamed:
+        fault = f"column {unnamed[0]} has none" if unnamed else f"{count} are named {heading!r}"
         raise InputError(f"With --wide, each item needs a heading of its own, but {fault}.")
     return items

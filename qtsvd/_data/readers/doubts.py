@@ -34,9 +34,9 @@ def warn_of_misplaced_columns(records: Records, values: np.ndarray) -> None:
     if doubts:
         warn(
             f"The columns may be in another order: {', and '.join(doubts)}. Name them with "
-            "--columns ROW,COL,FACE,VALUE, or ROW,COL,VALUE for a matrix. --face-by weekday and "
-            "the like make faces of times, and --wide reads a column for each item. If the table "
-            f"is meant as it was read, confirm it with --columns {','.join(records.picks)}."
+            "--columns ROW,COL,FACE,VALUE, or with ROW,COL,VALUE for a matrix. To make faces of "
+            "times, add --face-by. If the table has a column for each item, use --wide. If it is "
+            f"meant as it was read, confirm that with --columns {','.join(records.picks)}."
         )
 
 

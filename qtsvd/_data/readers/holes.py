@@ -44,7 +44,7 @@ class Holes:
 
     def settle(self, is_missing: np.ndarray, describe: Callable[[int], str]) -> tuple[str, ...]:
         """Refuse the missing cells, or return a note on them. `describe` takes a flat index."""
-        if not (count := np.count_nonzero(is_missing)):
+        if not (count := int(np.count_nonzero(is_missing))):
             return ()
         check_some_are_known(is_missing)
         if self.keep:
@@ -53,7 +53,7 @@ class Holes:
             example = describe(int(is_missing.argmax()))
             advice = "To read a file's missing cells as 0 instead, give --drop-missing."
             raise InputError(missing_cells_message(count, is_missing.size, example, advice))
-        note = f"The missing cells, {count:,} of {is_missing.size:,}, are read as 0."
+        note = f"Missing cells are read as 0. They are {count:,} of the {is_missing.size:,} cells."
         warn(note)
         return (note,)
 

@@ -104,8 +104,8 @@ def warn_of_gaps(faces: Sequence[str], advice: str = "") -> None:
         others = f", the first of {len(gaps):,}" if len(gaps) > 1 else ""
         warn(
             f"The faces have a gap between {faces[gaps[0]]!r} and {faces[gaps[0] + 1]!r}{others}. "
-            "The t-SVD treats them as evenly spaced. To keep the place of an absent face, add "
-            f"it with the value 0.{advice}"
+            "The t-SVD treats them as evenly spaced. To keep the place of an absent face, list "
+            f"one of its cells with the value 0.{advice}"
         )
 
 

@@ -49,8 +49,12 @@ def read_mat(path: Path, *, holes: Holes, variable: str | None = None) -> Array 
             found = _hdf5_variables(files.enter_context(h5py.File(path, "r")), variable)
         else:
             found = _classic_variables(files.enter_context(path.open("rb")), variable)
-        values = _choose(_with_sptensors_joined(found), variable).read()
-    return read_scipy(values, holes=holes) if is_scipy_sparse(values) else Array(values)
+        chosen = _choose(_with_sptensors_joined(found), variable)
+        values = chosen.read()
+    if is_scipy_sparse(values):
+        return read_scipy(values, holes=holes)
+    is_nested = _STEP_INSIDE.search(chosen.name)
+    return Array(values, notes=(f"The data is the array {chosen.name!r}.",) if is_nested else ())
 
 
 def _choose(found: dict[str, _Variable], variable: str | None) -> _Variable:
@@ -112,11 +116,16 @@ def _classic_variables(stream: IO[bytes], variable: str | None) -> Iterator[_Var
     for name, shape, matlab_class in io.whosmat(stream):
         if name.startswith("__"):  # the workspace of function handles, stored as bytes
             continue
-        if matlab_class in _CONTAINERS and _is_wanted(name, variable):
-            check_size(shape, f"The {matlab_class} {name!r}")
-            yield from _classic_contents(name, read(name))
-        else:
+        if matlab_class not in _CONTAINERS or not _is_wanted(name, variable):
             yield _Variable(name, matlab_class, shape, partial(read, name))
+            continue
+        check_size(shape, f"The {matlab_class} {name!r}")
+        try:
+            container = read(name)
+        except (ValueError, TypeError, NotImplementedError):  # the other variables may still do
+            yield _Variable(name, "damaged or opaque")
+        else:
+            yield from _classic_contents(name, container)
 
 
 def _classic_contents(name: str, value: Any) -> Iterator[_Variable]:

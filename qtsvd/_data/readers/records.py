@@ -13,7 +13,7 @@ from qtsvd._data.readers.values import Locate, check_finite, is_missing, values_
 from qtsvd._data.tensor import missing_cells_message
 from qtsvd._output.progress import warn
 
-_NA_ADVICE = " If a label was the text NA, read the file with keep_default_na=False."
+_NA_ADVICE = " pandas takes the label NA for a missing one, unless you pass keep_default_na=False."
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def without_holes(records: Records, options: TableOptions) -> tuple[Records, np.
         raise InputError(
             f"{example[0].upper()}{example[1:]}. In all, {lacking} of {count:,} "
             f"{'lack' if lines > 1 else 'lacks'} a label or a value. Fill them in, or skip them "
-            "with --drop-missing: an absent cell counts as 0."
+            "with --drop-missing, which counts their cells as 0."
             + " `qtsvd complete` can fill in a value, but not a label."
             * bool(holes[~unlabelled].any())
             + _NA_ADVICE * (records.is_from_pandas and bool(unlabelled[first]))
@@ -108,8 +108,8 @@ def without_holes(records: Records, options: TableOptions) -> tuple[Records, np.
         raise InputError(f"Every {records.unit} lacks a label or a value. Check the --columns.")
     skipped = f"{int(holes.sum()):,} of {holes.size:,} cells, in {lacking}," if width > 1 else ""
     note = (
-        f"Skipped {skipped or f'{lacking} of {count:,}'} for lack of a label or a value, the "
-        f"first at {records.locate(first)}."
+        f"Skipped {skipped or f'{lacking} of {count:,}'} because a label or a value is missing. "
+        f"The first is at {records.locate(first)}."
     )
     warn(note)
     complete = replace(
@@ -148,9 +148,14 @@ def _values(records: Records, ignored: np.ndarray, options: TableOptions) -> np.
     """A number for each cell, or NaN for one that is missing or ignored."""
     cells, holes, locate = records.cells, options.holes, partial(_locate_cell, records)
     if not isinstance(cells, np.ndarray):
-        usual = records.point_is_usual
         return values_or_nan(
-            cells, locate, options.decimal, holes, point_is_usual=usual, ignored=ignored
+            cells,
+            locate,
+            options.decimal,
+            holes,
+            point_is_usual=records.point_is_usual,
+            may_group_thousands=True,
+            ignored=ignored,
         )
     absent = ignored | (np.isnan(cells) if holes.number is None else holes.find(cells))
     check_finite(np.where(absent, 0, cells), locate)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bloqs.errors import InputError
-from qtsvd._data.readers.header import Layout, find_layout, is_comment
+from qtsvd._data.readers.header import Layout, TextRow, find_layout, is_comment
 from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.labels import cell_text, is_sequence
 from qtsvd._data.readers.options import TableOptions
@@ -34,7 +34,7 @@ def read_rows(rows: Iterator[Row], options: TableOptions, *, is_sheet: bool = Fa
     """Find the table in these rows. In a sheet, unlike in text, cells cannot shift."""
     sample = list(islice((row for row in rows if _trimmed(row[1])), SAMPLE_ROWS))
     texts = [(line, _with_marker_as_na(_trimmed(cells), options.holes)) for line, cells in sample]
-    layout = find_layout(texts, options)
+    layout = find_layout(_with_blank_values_as_na(texts, options), options)
     picked, unit = layout.picked, "row" if is_sheet else "line"
     body = chain(sample[layout.first_row :], rows)
     lines, labels, values = _collect(body, layout, is_sheet, options.holes.drop)
@@ -63,6 +63,17 @@ def _with_marker_as_na(texts: list[str], holes: Holes) -> list[str]:
     return ["NA" if text.casefold() == holes.marker.casefold() else text for text in texts]
 
 
+def _with_blank_values_as_na(rows: list[TextRow], options: TableOptions) -> list[TextRow]:
+    """A table in which most values are blank must not pass for one of three columns."""
+    full = [cells for _, cells in rows if len(cells) == 4 and not is_comment(cells)]
+    is_mostly_short = 2 * sum(len(cells) == 3 for _, cells in rows) >= len(rows)
+    if options.wide or not (full and is_mostly_short):
+        return rows
+    if is_number(full[0][-1]) and not options.holes.keep:  # there is no heading for a fourth
+        return rows
+    return [(line, [*cells, "NA"] if len(cells) == 3 else cells) for line, cells in rows]
+
+
 def _title(layout: Layout, position: int) -> str:
     return (layout.header[position] if layout.header else "") or f"column {position + 1}"
 
@@ -80,7 +91,7 @@ def _check_header_is_not_data(columns: Sequence[LabelColumn], value_name: str, p
     if all(like_labels):
         raise InputError(doubt)
     if any(like_labels):
-        warn(f"{doubt} For now it is read as the header.")
+        warn(f"{doubt} Until then, it is read as the header.")
 
 
 def _trimmed(cells: Sequence[object]) -> list[str]:

@@ -59,8 +59,8 @@ def check_order_survives_guess(faces: Sequence[str]) -> None:
         with suppress(UnicodeDecodeError):
             if (others := [face.decode(rival) for face in stored]) != sorted(others):
                 raise InputError(
-                    f"The order of the faces depends on the text's encoding: {listing(faces)} in "
-                    f"{_GUESS}, but another in {rival}. {_ASK_FOR_ENCODING}"
+                    f"The order of the faces depends on the text's encoding. In {_GUESS} it is "
+                    f"{listing(faces)}, but {rival} gives another order. {_ASK_FOR_ENCODING}"
                 )
 
 

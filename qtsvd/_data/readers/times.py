@@ -61,9 +61,10 @@ def bin_times(
     if not readings:
         stray = _first_stray(labels)
         raise InputError(
-            f"--face-by needs dates, times or Unix timestamps, all written in one way, but "
-            f"{title!r} has {labels[stray][:60]!r} at {locate(stray)}. Correct it, or name the "
-            "times as the face column in --columns ROW,COL,FACE,VALUE."
+            f"The column {title!r} has {labels[stray][:60]!r} at {locate(stray)}, which is not a "
+            "time, or is not written like the others. --face-by needs dates, times or Unix "
+            "timestamps, all written in one way. Correct it or, if the times are in another "
+            "column, name that one third in --columns ROW,COL,FACE,VALUE."
         )
     telling = [each for each in readings if face_by in each.tells]
     if not telling:
@@ -85,7 +86,9 @@ def bin_times(
             )
     note = f"The faces are the {_MEANINGS.get(face_by, f'calendar {face_by}s')} of {title!r}"
     empty = len(faces) - len(np.unique(codes))
-    places = f" With no data, but keeping a place: {empty:,} of {len(faces):,}." if empty else ""
+    places = (
+        f" Faces with no data keep their places ({empty:,} of {len(faces):,})." if empty else ""
+    )
     return faces, codes, f"{note}, {reading.how}.{places}"
 
 

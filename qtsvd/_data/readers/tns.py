@@ -57,7 +57,10 @@ def read_tns(
     declared = _toolbox_header(head) or _plain_header(head)
     del head[: declared.lines]
     if not head:
-        raise InputError("The file is empty of cells. It needs lines of three indices and a value.")
+        raise InputError(
+            "The file is empty, apart from any header and comments. It needs a line for each cell, "
+            "with three indices and a value."
+        )
     if declared.shape:
         check_axes(declared.shape)
         _check_sides(declared.shape, "The declared shape")
@@ -114,7 +117,9 @@ def _toolbox_header(head: list[_Line]) -> _Declared | None:
     if not head or (kind := head[0][1][0]) not in _KINDS:
         return None
     if kind == "ktensor":
-        raise InputError("This is a ktensor, which holds factors. Export full() of it.")
+        raise InputError(
+            "This is a ktensor, which holds factors and not cells. Export full(X) in place of X."
+        )
     length = 4 if kind == "sptensor" else 3
     try:
         (axes,), shape, *count = (tuple(map(int, fields)) for _, fields in head[1:length])
@@ -197,7 +202,8 @@ def _unusual_indices(line: int, fields: list[str]) -> list[int]:
     if not all(n.is_finite() and n == n.to_integral_value() and n >= 0 for n in numbers):
         raise InputError(
             f"The indices at line {line} are {listing(fields)}, not whole numbers from 1 or 0. "
-            "Start a comment with #, or name a table of labels .txt."
+            "If the line is a comment, start it with #. If the file is a table with labels, give "
+            "it the extension .txt."
         )
     _check_sides(numbers, f"An index at line {line}")
     return list(map(int, numbers))
@@ -213,7 +219,10 @@ def _first_index(indices: np.ndarray, locate: Locate) -> tuple[int, tuple[str, .
         raise InputError(f"Indices start at 1 or at 0, but {place} has {lowest.min()}.")
     note = f"The indices are read as counting from 0, because {place} has a 0."
     if lowest.any():
-        warn(f"{note} Not every axis has one: if only some count from 0, add 1 to those.")
+        warn(
+            f"{note} Not every axis has a 0. If some count from 1, add 1 to the indices "
+            "of the others."
+        )
     return 0, (note,)
 
 

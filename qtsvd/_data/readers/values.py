@@ -78,6 +78,7 @@ def values_or_nan(
     holes: Holes,
     *,
     point_is_usual: bool = True,
+    may_group_thousands: bool = False,
     ignored: np.ndarray | None = None,
 ) -> np.ndarray:
     """A finite number for each cell, or NaN for one that is missing or is to be `ignored`."""
@@ -97,7 +98,7 @@ def values_or_nan(
     if found is None:
         found = _parse_values(cells, locate_present, decimal, point_is_usual)
     check_finite(found, locate_present)
-    if decimal is None:
+    if decimal is None and may_group_thousands:
         _warn_of_thousands(cells, locate_present)
     values = np.full(len(absent), np.nan, dtype=found.dtype)
     values[present] = found
@@ -146,7 +147,8 @@ def _warn_of_thousands(cells: Sequence[object], locate: Locate) -> None:
         index = has_point.index(True)
         warn(
             f"The value {cells[index]!r} at {locate(index)} is read with a decimal point, but "
-            "its column may group thousands with points. Say which with --decimal . or --decimal ,"
+            "in this column a point may group the thousands instead. Give the decimal mark with "
+            "--decimal . or --decimal ,"
         )
 
 
@@ -211,12 +213,6 @@ def _not_a_number(text: str, place: str) -> InputError:
             f"The value at {place} is infinite, or too large for a 64-bit float. "
             "Give it a finite value."
         )
-    if text.lower() in _MISSING:
-        shown = f" ({text!r})" if text else ""
-        return InputError(
-            f"The value at {place} is missing{shown}. Fill it in, or remove that entry: "
-            "an absent cell counts as 0."
-        )
     if date_readings([text]):
         return InputError(
             f"The value {text!r} at {place} is not a number but a time. Name the columns with "
@@ -224,5 +220,6 @@ def _not_a_number(text: str, place: str) -> InputError:
         )
     return InputError(
         f"The value {text[:60]!r} at {place} is not a number. Write it as a plain number, "
-        "without units, or pick another value column with --columns."
+        "without units, or pick another value column with --columns. If it marks a missing "
+        "value, name it with --missing."
     )

@@ -152,3 +152,16 @@ def test_commands_count_the_missing_cells_and_name_complete(cli, tmp_path):
 def test_what_cannot_be_completed_names_the_cause(data, options, cause):
     with pytest.raises(InputError, match=cause):
         as_incomplete(data, **options)
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("writer", ["csv", "excel"])
+def test_most_values_of_a_table_may_be_blank(tmp_path, writer, header):
+    table = long_table().assign(day=["dry", "wet"] * 12)
+    table.loc[table.index % 5 != 2, "level"] = np.nan
+    path = tmp_path / {"csv": "a.csv", "excel": "a.xlsx"}[writer]
+    getattr(table, f"to_{writer}")(path, index=False, header=header)
+    assert_is_the_example(as_incomplete(path), table.level.notna().to_numpy().reshape(3, 4, 2))
+    if header:
+        with pytest.raises(InputError, match="21 missing cells"):
+            load(path)

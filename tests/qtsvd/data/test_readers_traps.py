@@ -122,3 +122,8 @@ def test_the_word_flights_is_the_example_unless_a_file_has_that_name(tmp_path, m
     (tmp_path / "flights").rmdir()
     (tmp_path / "flights").write_text("a,x,1,5\n")
     assert load("flights").shape == (1, 1, 1)
+
+
+def test_an_amount_is_not_taken_for_the_times(read):
+    with pytest.raises(InputError, match="spreadsheet's day numbers"):
+        read("who,what,day,paid\na,x,45306,1250.5\nb,y,45307,2.25\n", face_by="day")
