@@ -1,0 +1,118 @@
+"""Verifies a whole circuit, one component at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+from qualtran import Bloq
+
+from bloqs.errors import TooLargeError
+from bloqs.fourier_copy import FourierCopy
+from bloqs.prepare_row import PrepareRow
+from bloqs.staged_bloq import StagedBloq, forward_of
+from estimates.costs import Meter
+from estimates.gate_stream import GateStream
+from qtsvd._data.sparse_tensor import SparseTensor
+from qtsvd._verification.checked import CheckedComponent, Verification
+from qtsvd._verification.components import WHOLES, Components
+from qtsvd._verification.preparations import check_preparation
+from qtsvd._verification.promises import check_fourier_copy, check_promise
+from qtsvd._verification.reflections import check_reflection, is_small
+from qtsvd._verification.states import Failure
+from qtsvd._verification.trial import Trial
+
+MAX_GATES = 2 * 10**9
+MAX_QUBITS = 10**6
+
+
+def verify_circuit(
+    circuit: StagedBloq,
+    data: np.ndarray | SparseTensor,
+    samples: int = 1024,
+    seed: int = 0,
+    track: Callable[[list[Trial]], Iterable[Trial]] = iter,
+) -> Verification:
+    """Run the gates of each distinct component of `circuit`, and compare them with `data`.
+
+    Args:
+        circuit: Any bloq that was built from `data`, from a whole task down to one preparation.
+        data: The tensor as the user gave it, before any scaling or transform.
+        samples: How many random inputs a component gets, if it has too many to try them all.
+        track: Wraps the list of components, to show progress.
+
+    Raises:
+        TooLargeError: The components have too many gates or qubits. Nothing has run by then.
+    """
+    rng, stream, meter = np.random.default_rng(seed), GateStream(), Meter()
+    found = Components(circuit, data, rng)
+    parts = [
+        Trial(bloq, samples, stream, rng) for bloq in dict.fromkeys(map(forward_of, found.calls))
+    ]
+    parts = [trial for trial in parts if stream.count(trial.bloq)]
+    _check_size(parts)
+    wholes = filter(is_small, (Trial(bloq, samples, stream, rng) for bloq in found.wholes))
+    checked = [_check(trial, found, meter) for trial in track([*parts, *wholes])]
+
+    counted = {bloq: count for trial in parts for bloq, count in trial.toffolis.items()}
+    return Verification(
+        components=_named(checked),
+        toffolis=sum(int(times) * counted.get(bloq, 0) for bloq, times in found.calls.items()),
+        toffolis_left=sum(int(n * meter.totals(bloq).toffolis) for bloq, n in found.left.items()),
+        left_to_cirq=tuple(dict.fromkeys(map(_name_of_rest, found.left))),
+        made_up=tuple(found.made_up),
+    )
+
+
+def _check_size(trials: list[Trial]) -> None:
+    gates = sum(trial.stream.count(trial.bloq) for trial in trials)
+    qubits = max((trial.qubits for trial in trials), default=0)
+    if gates > MAX_GATES or qubits > MAX_QUBITS:
+        raise TooLargeError(
+            f"The components of this circuit have {gates:,} gates on up to {qubits:,} qubits, and "
+            f"at most {MAX_GATES:,} gates on {MAX_QUBITS:,} qubits are verified. Crop the tensor "
+            "with --top, lower --angle-bits, or choose another --memory."
+        )
+
+
+def _check(trial: Trial, found: Components, meter: Meter) -> CheckedComponent:
+    bloq, failure = trial.bloq, None
+    try:
+        if isinstance(bloq, PrepareRow):
+            check_preparation(trial, found.rows_for(bloq))
+        elif isinstance(bloq, FourierCopy):
+            check_fourier_copy(trial)
+        elif isinstance(bloq, WHOLES):
+            check_reflection(trial, found.rows_for)
+        else:
+            check_promise(trial)
+        for run, counted in trial.toffolis.items():
+            trial.is_inverted = run != bloq
+            if counted != (costed := meter.totals(run).toffolis):
+                raise Failure(f"it ran {counted:,} Toffolis, where the estimate counts {costed:,}")
+    except Failure as error:
+        failure = f"fails {'inverted' if trial.is_inverted else 'forwards'}: {error}."
+    return CheckedComponent(
+        name=str(bloq),
+        qubits=trial.qubits,
+        gates=trial.stream.count(bloq),
+        toffolis=trial.toffolis.get(bloq),
+        inputs=int(trial.inputs),
+        exhaustive=trial.exhaustive,
+        error=trial.error,
+        failure=failure,
+    )
+
+
+def _named(checked: list[CheckedComponent]) -> tuple[CheckedComponent, ...]:
+    """Components of one name are numbered, in the order in which the circuit first calls them."""
+    totals, seen, named = Counter(each.name for each in checked), Counter[str](), []
+    for each in checked:
+        seen[each.name] += 1
+        name = each.name if totals[each.name] == 1 else f"{each.name} #{seen[each.name]}"
+        named.append(replace(each, name=name, failure=each.failure and f"{name} {each.failure}"))
+    return tuple(named)
+
+
+def _name_of_rest(bloq: Bloq) -> str:
+    return str(forward_of(bloq)) if isinstance(bloq, StagedBloq) else "single gates"

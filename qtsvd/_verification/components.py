@@ -1,0 +1,128 @@
+"""Finds the distinct components of a circuit, and what the user's data says of each."""
+
+from collections import Counter
+from functools import cache, cached_property
+from typing import Any, cast
+
+import attrs
+import numpy as np
+from qualtran import Bloq
+
+from bloqs.amplitude_tree import AmplitudeTree, AngleTable, required
+from bloqs.arithmetic import GreaterThan
+from bloqs.core.sizes import is_symbolic
+from bloqs.fourier_copy import FourierCopy
+from bloqs.isometries import Encoding
+from bloqs.phase_gradient import PhaseGradient
+from bloqs.prepare_row import PrepareRow
+from bloqs.staged_bloq import StagedBloq, forward_of
+from bloqs.stages import Call, Registers
+from bloqs.variational.z_order import ZOrderEncoding
+from bloqs.walk import PhasedReflection, Reflection
+from qtsvd._data.sparse_tensor import SparseTensor
+from qtsvd._verification import rows
+from qtsvd._verification.promises import PROMISES
+
+#: These are checked whole where that is quick, and in any case through their parts.
+WHOLES = (Reflection, PhasedReflection)
+
+
+class Components:
+    """The parts into which a circuit falls, without listing any gate.
+
+    Attributes:
+        calls: How often the circuit calls each component, or the inverse of one.
+        wholes: The reflections, which are made of such components.
+        left: The calls outside any component: plain gates, and bloqs that are nothing else.
+        made_up: The names of those whose angles were blank, and were drawn at random.
+    """
+
+    def __init__(
+        self, circuit: StagedBloq, data: np.ndarray | SparseTensor, rng: np.random.Generator
+    ) -> None:
+        self._data, self._rng = rows.scaled(data), rng
+        self._encodings: dict[Encoding, None] = {}
+        self._z_orders: set[Bloq] = set()
+        self._alike: dict[Bloq, StagedBloq] = {}
+        self.wholes: dict[StagedBloq, None] = {}
+        self.made_up: dict[str, None] = {}
+        self._parts = cache(self._find_parts)
+        parts = self._parts(circuit)
+        self.calls = {bloq: times for bloq, times in parts.items() if _is_component(bloq)}
+        self.left = {bloq: times for bloq, times in parts.items() if bloq not in self.calls}
+
+    def _find_parts(self, bloq: Bloq) -> Counter[Any]:
+        forward = forward_of(bloq)
+        if _is_component(bloq):
+            chosen = self._stand_in(forward)
+            return Counter([chosen if forward is bloq else chosen.adjoint()])
+        if not isinstance(forward, StagedBloq):
+            return Counter([bloq])
+        if isinstance(encoding := getattr(forward, "encoding", None), Encoding):
+            self._encodings[encoding] = None
+        elif isinstance(forward, PhaseGradient) or (forward.has_shortcut and not bloq.workspace):
+            return Counter([bloq])
+        if isinstance(forward, WHOLES):
+            self.wholes[self._stand_in(forward)] = None
+        parts: Counter[Any] = Counter()
+        for callee, times in bloq.build_call_graph().items():
+            parts.update({part: times * count for part, count in self._parts(callee).items()})
+        if isinstance(forward, ZOrderEncoding):
+            self._z_orders.update(map(forward_of, parts))
+        return parts
+
+    def _stand_in(self, bloq: Any) -> StagedBloq:
+        """Bloqs that differ in one rotation's angle alone are run once, with the first of them."""
+        family = attrs.evolve(bloq, angle=0) if hasattr(bloq, "angle") else bloq
+        if family not in self._alike:
+            self._alike[family] = self._filled_in(bloq)
+        return self._alike[family]
+
+    def _filled_in(self, bloq: Any) -> StagedBloq:
+        """Costing needs no designed angle or cutoff, so a costed circuit may leave them blank."""
+        rng, given = self._rng, {}
+        for name in ("angle", "table"):
+            value = getattr(bloq, name, 0)
+            if isinstance(value, AngleTable) and value.data is None:
+                given[name] = AngleTable.from_turns(rng.random(2**value.address_bits))
+            elif not isinstance(value, AngleTable) and is_symbolic(value):
+                given[name] = rng.uniform(0.5, 1)
+        if isinstance(bloq, GreaterThan) and bloq.cutoff is None:
+            given["cutoff"] = int(rng.integers(2 ** min(bloq.size, 62)))
+        if isinstance(bloq, PrepareRow) and bloq.name == "Window" and bloq.tree.data is None:
+            window = rng.random((1, 2**bloq.tree.target_bits))
+            given["tree"] = AmplitudeTree.from_rows(window, bloq.tree.entries)
+        if not given:
+            return bloq
+        self.made_up[str(bloq)] = None
+        return attrs.evolve(bloq, **given)
+
+    @cached_property
+    def _by_face(self) -> Encoding | None:
+        return next((each for each in self._encodings if each.by_face), None)
+
+    @cached_property
+    def _stored(self) -> Any:
+        if self._by_face is None:
+            return self._data
+        return rows.transformed_faces(self._data, self._by_face.transform)
+
+    def rows_for(self, bloq: PrepareRow) -> rows.Rows:
+        """What it should prepare. Only a table that is not the tensor's speaks for itself."""
+        if bloq in self._z_orders:
+            dense = self._data if isinstance(self._data, np.ndarray) else self._data.toarray()
+            side_bits = max(1, (max(dense.shape[:2]) - 1).bit_length())
+            return rows.z_order(dense, side_bits)
+        axes = (rows.AXES if self._by_face is None else rows.AXES_BY_FACE).get(bloq.name)
+        if axes is None:
+            return rows.Rows.from_array(required(bloq.tree.data))
+        is_conjugate = any(
+            each.conjugate and cast(Call, each.q.prepare(Registers())).bloq == bloq
+            for each in self._encodings
+        )
+        return rows.rows_of(self._stored.conj() if is_conjugate else self._stored, *axes)
+
+
+def _is_component(bloq: Bloq) -> bool:
+    forward = forward_of(bloq)
+    return isinstance(forward, PrepareRow | FourierCopy) or type(forward) in PROMISES

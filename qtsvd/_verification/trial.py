@@ -1,0 +1,78 @@
+"""What every check of a component has in common."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bloqs.staged_bloq import GRADIENT, StagedBloq
+from estimates.gate_stream import GateStream
+from qtsvd._verification.shots import LEAST_COPIES, Paths, run
+from qtsvd._verification.states import EXACT, State, require_close
+
+# Trying every input is quick up to this many, and up to this many gates or qubits times shots.
+_MOST_INPUTS, _MOST_WORK, _MOST_BITS = 2**18, 2**39, 2**32
+_DIGITS_OF_A_DOUBLE = 48
+SHORTCUT = "the Cirq engine's shortcut has"
+
+
+def rounding(bits: int) -> float:
+    """The most, in radians, that an angle moves when it is rounded to `bits` bits of a turn."""
+    return np.pi / 2 ** min(bits, _DIGITS_OF_A_DOUBLE)
+
+
+@dataclass
+class Trial:
+    """One component under test. A check runs it, raises a `Failure`, and fills in the figures."""
+
+    bloq: StagedBloq
+    samples: int
+    stream: GateStream
+    rng: np.random.Generator
+    inputs: int = 0
+    exhaustive: bool = False
+    error: float | None = None
+    #: Whether the gates that ran last were those of the inverse.
+    is_inverted: bool = False
+    #: What kickmix counted, for the bloq and for its inverse.
+    toffolis: dict[StagedBloq, int] = field(default_factory=dict)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: size for name, size in self.bloq.registers().items() if name != GRADIENT}
+
+    @property
+    def qubits(self) -> int:
+        return int(sum(self.bloq.registers().values()) + self.bloq.workspace)
+
+    def is_quick(self, inputs: int) -> bool:
+        """Whether that many basis states can all be run."""
+        shots = LEAST_COPIES * inputs
+        return (
+            inputs <= _MOST_INPUTS
+            and shots * self.stream.count(self.bloq) <= _MOST_WORK
+            and shots * self.qubits <= _MOST_BITS
+        )
+
+    def forwards(self, start: State, paths: Paths | None = None) -> State:
+        self.is_inverted = False
+        return self._run(self.bloq, start, paths)
+
+    def inverted(self, start: State, paths: Paths | None = None) -> State:
+        self.is_inverted = True
+        return self._run(self.bloq.adjoint(), start, paths)
+
+    def _run(self, bloq: StagedBloq, start: State, paths: Paths | None) -> State:
+        end, self.toffolis[bloq] = run(bloq, start, self.stream, self.rng, paths)
+        return end
+
+    def require_undone(self, start: State, end: State) -> None:
+        """The inverse must take `end`, which the gates made of `start`, back there."""
+        require_close(self.inverted(end), start, EXACT, "undoing the forward gates gives")
+
+    def require_shortcut(self, start: State, end: State) -> None:
+        """The shortcut must make `end` of `start` too."""
+        vectors = start.vectors()
+        shape = (vectors.shape[1], *(2**size for size in start.sizes.values()))
+        made = self.bloq.act(np.ascontiguousarray(vectors.T).reshape(shape), False)
+        wanted = State.from_vectors(start.sizes, made.reshape(len(vectors.T), -1).T)
+        require_close(end._replace(inputs=np.zeros_like(end.inputs)), wanted, EXACT, SHORTCUT)
