@@ -3,8 +3,9 @@ BIN := .venv/bin
 
 # Compiling every dependency takes minutes, so only what gets imported is compiled, and kept.
 unexport PYTHONDONTWRITEBYTECODE
+PIP := $(BIN)/pip install --quiet --no-compile --editable
 define install
-$(BIN)/pip install --quiet --no-compile --editable '$(1)'
+$(PIP) '$(1)' $(2)
 $(BIN)/python -c 'import qtsvd._cli, qtsvd._commands.graph.drawing, qtsvd._commands.report.sections'
 endef
 
@@ -36,8 +37,9 @@ docs: .venv/.core
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# Where kickmix cannot be installed, the report goes on without running the costed gates.
 .venv/.core: pyproject.toml | $(BIN)/python
-	$(call install,.)
+	$(call install,.[verify],|| $(PIP) .)
 	touch $@
 
 .venv/.%: pyproject.toml | $(BIN)/python
