@@ -10,7 +10,8 @@ from typing import Any
 import qtsvd
 from qtsvd._checks import flag
 from qtsvd._cli import COMMANDS
-from qtsvd._options.docs import PYTHON_ONLY, option_docs, summary
+from qtsvd._options.command import options_of, summary
+from qtsvd._options.declaration import Option
 
 _INTRODUCTION = """\
 # Reference
@@ -41,15 +42,15 @@ def _table(headers: list[str], rows: list[list[str]]) -> str:
     )
 
 
-def _option(name: str, parameter: inspect.Parameter) -> list[str]:
+def _option(name: str, parameter: inspect.Parameter, option: Option) -> list[str]:
     if parameter.kind is not parameter.KEYWORD_ONLY:
         shown = "FILE" if name == "data" else name.upper()
     else:
-        shown = f"{name}=" if name in PYTHON_ONLY else flag(name)
+        shown = f"{name}=" if option.is_python_only else flag(name)
     if parameter.default is parameter.empty:
-        return [f"`{shown}`", "required"]
+        return [f"`{shown}`", "required", option.help]
     is_unset = parameter.default is None or parameter.default is False
-    return [f"`{shown}`", "" if is_unset else f"`{parameter.default}`"]
+    return [f"`{shown}`", "" if is_unset else f"`{parameter.default}`", option.help]
 
 
 def _attributes(kind: type) -> Iterator[str]:
@@ -93,9 +94,9 @@ def _first_paragraph(member: Any) -> str:
 
 def _command(name: str) -> Iterator[str]:
     function = getattr(qtsvd, name)
-    signature, docs = inspect.signature(function), option_docs(function)
+    signature, options = inspect.signature(function), options_of(function)
     yield from (f"## {name}", summary(function))
-    rows = [[*_option(option, each), docs[option]] for option, each in signature.parameters.items()]
+    rows = [_option(each, signature.parameters[each], options[each]) for each in options]
     yield _table(["Option", "Default", "Meaning"], rows)
     result = signature.return_annotation
     yield from (f"### {result.__name__}", _first_paragraph(result), *_attributes(result))

@@ -24,7 +24,8 @@ class Budget:
     """The three errors. They add up to at most eps, unless sizes were set by hand.
 
     Attributes:
-        filter_error: The filter's ripple, or None where its register sizes promise nothing.
+        filter_error: The filter's ripple, or None where nothing promises it: for register sizes
+            that are the paper's or set by hand, and for a user's method that was not checked.
         angle_error: How far rounding the stored angles to `angle_bits` moves the output. It is
             measured on the data where that is quick, and is otherwise a bound.
         synthesis_error: What approximating all rotations can add up to.

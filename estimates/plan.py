@@ -3,32 +3,30 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 import sympy
 
-from bloqs.amplification import Amplified
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.core.transforms import Transform
 from bloqs.errors import InputError, TooLargeError
-from bloqs.isometries import BlockEncoding, Encoding
+from bloqs.isometries import Encoding
 from bloqs.memories import Memory
 from bloqs.per_face import FaceEncoding
 from bloqs.staged_bloq import StagedBloq
-from bloqs.tasks import Recommendation, Spectrum, Truncation
 from estimates._design import fixed_point
 from estimates._design.spec import MAX_PHASE_BITS
 from estimates._formulas import Definitions, ceil
-from estimates.methods import Method, PhaseMethod, Spec
-from estimates.variational import variational_circuit
+from estimates._weight_check import stays_within_ripple
+from estimates.methods import METHODS, Method, Spec
+from estimates.tasks.base import TASKS, Task
 
 __all__ = ["AMPLIFICATION_FAILURE", "Plan"]
 
 AMPLIFICATION_FAILURE = Fraction(1, 100)
-# The angles of a larger transform take seconds to find, and change only its Clifford gates.
-_MAX_FACTORED_FACES = 64
 
 
 @dataclass(frozen=True)
@@ -36,10 +34,12 @@ class Plan(Spec):
     """Everything about a circuit but its tensor and its memory. Sizes may be symbols.
 
     Attributes:
+        task: A name from `TASKS`, or a task of your own.
         share: The threshold over the norm, from which a band or shrinkage is sized.
+        precision: To which a task that measures a number measures it.
     """
 
-    task: str
+    task: str | Task
     method: Method | None = None
     transform: Transform = "fourier"
     share: Size = None
@@ -50,6 +50,13 @@ class Plan(Spec):
     row: int | None = None
     layers: Size = None
     ansatz: str | None = None
+    rank: int | None = None
+    precision: float | None = None
+
+    @property
+    def kind(self) -> Task:
+        """The task itself, however it was given."""
+        return self.task if isinstance(self.task, Task) else TASKS[self.task]()
 
     @property
     def method_name(self) -> str | None:
@@ -64,10 +71,7 @@ class Plan(Spec):
         if self.method is None:
             return self
         plan, name = self._shaped(), (Definitions() if names is None else names).name
-        if self.task == "spectrum":
-            sizes = cast(PhaseMethod, self.method).spectrum_sizes(plan, name)
-        else:
-            sizes = self.method.sizes(plan, name)
+        sizes = self.kind.sizes(plan, self.method, name)
         _check_registers(sizes.phase_bits, sizes.abs_bits)
         by_hand = self.phase_bits is not None or self.abs_bits is not None
         return replace(plan, by_hand=by_hand, **sizes._asdict())
@@ -87,9 +91,17 @@ class Plan(Spec):
         return sizes and replace(self, by_hand=True, **sizes._asdict())
 
     @property
+    def has_own_method(self) -> bool:
+        """Whether the method is a user's, of whose weights nothing is known in advance."""
+        ours = [type(each) for each in METHODS.values()]
+        return self.method is not None and type(self.method) not in ours
+
+    @cached_property
     def keeps_ripple(self) -> bool:
-        """Whether its sizes promise weights within the ripple of their target."""
-        return not self.by_hand and self.like_for_like() is None
+        """Whether its weights are within the ripple of their target: by design, or as checked."""
+        if self.by_hand or self.like_for_like() is not None:
+            return False
+        return not self.has_own_method or stays_within_ripple(self._method, self)
 
     def amplified(self, probability: Size, names: Definitions | None = None) -> "Plan":
         """With the rounds that lift success to 0.99, if a perfect filter has this probability."""
@@ -121,6 +133,13 @@ class Plan(Spec):
             return self._method.weights(self, angles)
         return np.array(self._method.face_weights(self, angles))
 
+    def targets(self, angles: np.ndarray) -> np.ndarray | None:
+        """The same for the weights that the method is meant to apply, if it states them."""
+        if self.faces is None:
+            return self._method.target(self, angles)
+        stated = list(map(self._method.target, self.faces, angles))
+        return None if any(each is None for each in stated) else np.array(stated)
+
     def encoding(self, tensor: StoredTensor, memory: Memory, conjugate: bool = True) -> Encoding:
         kind = FaceEncoding if self.per_face else Encoding
         return kind(tensor, memory, self.transform, conjugate)
@@ -131,30 +150,7 @@ class Plan(Spec):
         A `runnable` one has its free angles designed, which takes time and changes no T-count.
         A table of angles that is left blank counts the most Clifford gates that it can take.
         """
-        if self.task == "variational":
-            ansatz, transform = cast(str, self.ansatz), cast(str, self.transform)
-            return variational_circuit(
-                tensor, memory, layers=self.layers, ansatz=ansatz, transform=transform
-            )
-        if self.task == "block-encoding":
-            return BlockEncoding(self.encoding(tensor, memory, conjugate=False))
-        encoding = self.encoding(tensor, memory)
-        if self.task == "spectrum":
-            estimation = cast(PhaseMethod, self.method).estimation(self, encoding, runnable)
-            return Spectrum(encoding.prepare_tensor(), estimation)
-        selection = self._method.filter(self, encoding, runnable)
-        attempt: StagedBloq
-        ending = encoding.ending
-        if not runnable and tensor.data is not None and tensor.shape[2] > _MAX_FACTORED_FACES:
-            ending = self.encoding(tensor.without_data(), memory).ending
-        if self.task == "recommend":
-            row = encoding.prepare_tensor_row(self.row)
-            attempt = Recommendation(row, selection, ending)
-        else:
-            attempt = Truncation(encoding.prepare_tensor(), selection, ending)
-        if not self.rounds:
-            return attempt
-        return Amplified(attempt, self.rounds, self.amplification_phases() if runnable else None)
+        return self.kind.circuit(self, tensor, memory, runnable)
 
 
 def _check_registers(phase_bits: Size, abs_bits: Size) -> None:

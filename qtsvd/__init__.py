@@ -8,11 +8,12 @@ from qtsvd._commands.estimate.result import EstimateResult
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.export import ExportResult, export
 from qtsvd._commands.graph.command import GraphResult, graph
+from qtsvd._commands.recommend import RecommendResult, recommend
 from qtsvd._commands.report.command import ReportResult, report
 from qtsvd._commands.scaling import ScalingResult, scaling
-from qtsvd._commands.simulate.command import recommend, spectrum, truncate
-from qtsvd._commands.simulate.results import RecommendResult, SpectrumResult, TruncateResult
+from qtsvd._commands.spectrum import SpectrumResult, spectrum
 from qtsvd._commands.sweep.command import SweepResult, read_sweep, sweep
+from qtsvd._commands.truncate import TruncateResult, truncate
 from qtsvd._commands.variational.command import VariationalResult, variational
 from qtsvd._data.classical import (
     TSVD,

@@ -9,12 +9,9 @@ from typing import Any
 from bloqs.core.transforms import checked_transform
 from bloqs.errors import InputError
 
-TASKS = ("truncate", "spectrum", "recommend", "variational", "block-encoding")
-ENGINES = ("cirq", "qsim", "analytic")
 #: The transforms that the walk of the paper, and its variational circuit, can apply.
 WALK_TRANSFORMS = ("fourier", "hadamard")
 
-DEFAULT_EPS = 0.01
 _MAX_SIDE_BITS = 100
 
 
@@ -30,11 +27,6 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{flag(name)} takes {listed(list(choices))}, not {value!r}.")
     return value
-
-
-def choices(name: str, value: object, allowed: Collection[str]) -> list[str]:
-    """An option that may be repeated, without its duplicates."""
-    return list(dict.fromkeys(choice(name, each, allowed) for each in several(value)))
 
 
 def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
@@ -58,18 +50,6 @@ def between(name: str, value: Any, low: float, high: float, *, closed: bool = Fa
         span = f"above {low:g} and finite" if high == math.inf else span
         raise InputError(f"{flag(name)} must be a number {span}, not {value!r}.")
     return float(value)
-
-
-def shots(value: Any) -> int | None:
-    return optional_whole("shots", value, 1, 10**18)  # NumPy's samplers count in 64 bits
-
-
-def eps(value: Any) -> float:
-    return between("eps", value, 0, 1)
-
-
-def delta(value: Any) -> float:
-    return between("delta", value, 0, math.pi, closed=True)
 
 
 def shape(value: Any) -> tuple[int, int, int]:
@@ -108,6 +88,10 @@ def shapes(value: Any) -> list[tuple[int, int, int]]:
     if given and isinstance(given[0], numbers.Number):
         given = [value]
     return [shape(each) for each in given]
+
+
+def shots(value: Any) -> int | None:
+    return optional_whole("shots", value, 1, 10**18)  # NumPy's samplers count in 64 bits
 
 
 def transform(value: object, faces: int | None = None) -> str:

@@ -10,7 +10,7 @@ _Member = TypeVar("_Member")
 
 
 class Registry(Mapping[str, _Member], Generic[_Member]):
-    """Maps `name` to the class `Name` in the module `package.name`, imported at first use.
+    """Maps `a-name` to the class `AName` in the module `package.a_name`, imported at first use.
 
     Listing the names imports nothing, so help and checks of options stay quick.
     """
@@ -22,7 +22,8 @@ class Registry(Mapping[str, _Member], Generic[_Member]):
     def __getitem__(self, name: str) -> _Member:
         if name not in self._names:
             raise KeyError(name)
-        return getattr(importlib.import_module(f"{self._package}.{name}"), name.capitalize())
+        module = importlib.import_module(f"{self._package}.{name.replace('-', '_')}")
+        return getattr(module, name.title().replace("-", ""))
 
     def __contains__(self, name: object) -> bool:
         return name in self._names

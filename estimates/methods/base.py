@@ -107,6 +107,13 @@ class Method(abc.ABC):
     def weights(self, spec: Spec, angles: np.ndarray) -> np.ndarray:
         """w(theta): the amplitude with which the flag and the work registers end at 0."""
 
+    def target(self, spec: Spec, angles: np.ndarray) -> np.ndarray | None:
+        """The weight that it is meant to apply, if that is not the step or shrinkage asked for.
+
+        Errors are measured against this, and eps is claimed only if `weights` stays close to it.
+        """
+        return None
+
     def face_weights(self, spec: Spec, angles: np.ndarray) -> list[np.ndarray]:
         """With a filter for each face, the weights of each row of `angles`, from face 0."""
         return list(map(self.weights, spec.faces or (), angles))

@@ -4,91 +4,102 @@ import inspect
 import numbers
 import sys
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 
 from bloqs.errors import InputError
+from estimates.tables import with_each_note_once
 from qtsvd._checks import flag
 from qtsvd._cli.annotations import command_line_types
-from qtsvd._cli.groups import GROUPS, group_of
-from qtsvd._data.readers import load, read
-from qtsvd._options.docs import PYTHON_ONLY, Unchosen, option_docs, summary
+from qtsvd._data.readers import read
+from qtsvd._options import panels
+from qtsvd._options.command import Unchosen, command, options_of, summary
+from qtsvd._options.reading import Reading
 from qtsvd._output.result import Result
 
-_FILE_HELP = "A .npy, .npz, .mat, .tns, .csv, .tsv, .txt or .xlsx file, an image or a folder."
+_FILE_HELP = (
+    "A .npy, .npz, .mat, .tns, .csv, .tsv, .txt or .xlsx file, an image or a folder. The word "
+    "flights gives the example."
+)
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
-_METAVARS = {
-    "top": "RxC",
-    "shape": "MxNxL",
-    "out": "PATH",
-    "columns": "ROW,COL,FACE,VALUE",
-    "wide": "ROW,FACE",
-}
+_JSON = inspect.Parameter(
+    "json",
+    _KEYWORD,
+    default=False,
+    annotation=Annotated[
+        bool, typer.Option("--json", help="Print the result as one JSON object.", metavar="")
+    ],
+)
 
 
-def _parameters(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    docs, parameters = option_docs(function), {}
-    kinds = command_line_types(function)
-    for name, parameter in inspect.signature(function).parameters.items():
-        is_positional = parameter.kind is not _KEYWORD
-        if name in PYTHON_ONLY or (is_positional and function is load):
+@command(Reading)
+def _reading(options: Reading) -> dict[str, object]:
+    return options.reading
+
+
+def _parameters(function: Callable[..., object]) -> Iterator[tuple[str | None, inspect.Parameter]]:
+    """Each parameter as Typer wants it, after the heading under which it is listed."""
+    kinds, parameters = command_line_types(function), inspect.signature(function).parameters
+    for name, option in options_of(function).items():
+        if option.is_python_only:
             continue
-        kind, default = kinds[name], parameter.default
-        if typing.get_origin(kind) is list and isinstance(default, str | numbers.Number):
+        kind, default = kinds[name], parameters[name].default
+        is_repeated = typing.get_origin(kind) is list
+        if is_repeated and isinstance(default, str | numbers.Number):
             default = None if isinstance(default, Unchosen) else [default]
-        text = docs[name].replace("`", "")
+        text = option.help.replace("`", "")
         if name == "data":
             info = typer.Argument(metavar="FILE" if default is not None else "[FILE]")
-            info.help = text if typing.get_origin(kind) is list else _FILE_HELP
-        elif is_positional:
+            info.help = text if is_repeated else _FILE_HELP
+        elif parameters[name].kind is not _KEYWORD:
             info = typer.Argument(help=text)
         else:
-            info = typer.Option(flag(name), help=text, metavar=_METAVARS.get(name))
+            info = typer.Option(flag(name), help=text, rich_help_panel=option.panel)
+            info.metavar = "" if kind is bool else option.metavar
             info.show_default = "The default is" not in text
-            info.rich_help_panel = group_of(function.__name__, name)
         annotation = Annotated[kind | None if default is None else kind, info]  # type: ignore[valid-type]
-        parameters[name] = inspect.Parameter(name, _KEYWORD, default=default, annotation=annotation)
-    return parameters
+        yield (
+            option.panel,
+            inspect.Parameter(name, _KEYWORD, default=default, annotation=annotation),
+        )
 
 
 def as_command(function: Callable[..., Result]) -> Callable[..., None]:
     """A Typer callback. FILE is read with the options of `load`, and the result is printed."""
-    accepted = inspect.signature(function).parameters
-    own = _parameters(function)
-    reading = _parameters(load)
+    accepted = options_of(function)
     # A function that takes the reader's options itself reads its own files.
-    if "data" not in accepted or reading.keys() & own.keys():
-        reading = {}
+    is_read_here = "data" in accepted and not options_of(_reading).keys() & accepted.keys()
 
-    def command(json: bool, **options: Any) -> None:
-        passed = {name: options.pop(name) for name in reading}
-        given = {name: value for name, value in passed.items() if value != reading[name].default}
-        if given and not options["data"]:
-            raise InputError(
-                f"{flag(next(iter(given)))} says how to read a FILE, but none is given."
-            )
-        if given:
-            options["data"] = read(options["data"], **given)
+    def callback(json: bool, **options: Any) -> None:
+        if is_read_here:
+            _read_data(options)
         if "progress" in accepted:
             options["progress"] = True
         _show(function(**options), json, options.get("format", "table"))
 
-    json_option = typer.Option("--json", help="Print the result as one JSON object.")
-    as_json = inspect.Parameter(
-        "json", _KEYWORD, default=False, annotation=Annotated[bool, json_option]
-    )
-    parameters = [*own.values(), as_json, *reading.values()]
-    order = [None, *GROUPS]  # Typer shows the groups as it meets them
-    parameters.sort(key=lambda each: order.index(group_of(function.__name__, each.name)))
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    listed = [*_parameters(function), (None, _JSON)]
+    if is_read_here:
+        listed += _parameters(_reading)
+    order = [None, *panels.ORDER]  # Typer shows the headings as it meets them
+    parameters = [each for _, each in sorted(listed, key=lambda pair: order.index(pair[0]))]
+    callback.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    callback.__annotations__ = {each.name: each.annotation for each in parameters}
     # Typer would keep the docstring's line breaks, and add its own.
     paragraphs = summary(function).replace("`", "").split("\n\n")
-    command.__doc__ = "\n\n".join(" ".join(each.split()) for each in paragraphs)
-    return command
+    callback.__doc__ = "\n\n".join(" ".join(each.split()) for each in paragraphs)
+    return callback
+
+
+def _read_data(options: dict[str, Any]) -> None:
+    """Take the reader's options out of `options`, and read the FILE by them if any is given."""
+    given = _reading(**{name: options.pop(name) for name in options_of(_reading)})
+    if given and not options["data"]:
+        raise InputError(f"{flag(next(iter(given)))} says how to read a FILE, but none is given.")
+    if given:
+        options["data"] = read(options["data"], **given)
 
 
 def _show(result: Result, as_json: bool, format: str) -> None:
@@ -98,5 +109,6 @@ def _show(result: Result, as_json: bool, format: str) -> None:
         sys.stdout.write(result.render(format))
     elif sys.stdout.isatty():
         Console().print(result)
-    else:  # a pipe or a log has no width to round numbers to
-        sys.stdout.write("\n".join(table.to_text(width=10**5) for table in result.tables()))
+    else:  # a pipe or a log has no width to wrap to
+        tables = with_each_note_once(result.tables())
+        sys.stdout.write("\n".join(table.to_text(width=10**5) for table in tables))

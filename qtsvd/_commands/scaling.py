@@ -2,23 +2,27 @@
 
 import itertools
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from bloqs.errors import InputError
-from estimates.tables import FORMATS, Table
+from estimates.tables import Table
 from qtsvd import _checks
 from qtsvd._commands.estimate.tables import COST_NAMES
-from qtsvd._options.docs import Unchosen, documented
+from qtsvd._options.circuit import WithoutGap
+from qtsvd._options.command import Unchosen, command
+from qtsvd._options.declaration import file_ending, option
 from qtsvd._options.parts import (
     DENSE_MEMORIES,
     AnyMemory,
     AnyMethod,
     as_memories,
+    as_method,
     as_methods,
 )
 from qtsvd._options.request import Request
-from qtsvd._output.files import FIGURE_SUFFIXES, PathLike, check_output, save_figure
+from qtsvd._options.running import Printing, Progress
+from qtsvd._output.files import FIGURE_SUFFIXES, PathLike, save_figure
 from qtsvd._output.progress import progress_bar
 from qtsvd._output.result import Result
 
@@ -208,63 +212,65 @@ def _growth(row: Any) -> str:
     return f"{text}. It has no {_checks.listed(absent, 'or')} in it." if absent else f"{text}."
 
 
-@documented
-def scaling(
-    *,
-    method: AnyMethod | Sequence[AnyMethod] = _PAPER,
-    memory: AnyMemory | Sequence[AnyMemory] | None = None,
-    band: float | None = None,
-    shrink: bool = False,
-    tau_share: float | None = None,
-    plot: PathLike | None = None,
-    format: str = "table",
-    progress: bool = False,
-) -> ScalingResult:
+def _method_unless_unchosen(_: str, value: object) -> object:
+    return value if value is _PAPER else as_method(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Options(WithoutGap, Printing, Progress):
+    method: AnyMethod | Sequence[AnyMethod] = option(
+        "paper, qpe, kaiser or qsvt. It may be repeated. The default is paper, or qsvt with "
+        "--band or --shrink.",
+        _method_unless_unchosen,
+        default=_PAPER,
+    )
+    memory: AnyMemory | Sequence[AnyMemory] | None = None
+    plot: PathLike | None = option(
+        "Draw the log-log plots to this .svg, .png or .pdf file.", file_ending(*FIGURE_SUFFIXES)
+    )
+
+
+@command(_Options)
+def scaling(options: _Options) -> ScalingResult:
     """Check the paper's complexity claims, by symbolic limits and by fitted exponents.
 
     Args:
-        method: paper, qpe, kaiser or qsvt. May be repeated. The default is paper, or qsvt with
-            --band or --shrink.
-        memory: oracle, qrom, qroam, qram or sparse. May be repeated; the default is the first four.
+        memory: oracle, qrom, qroam, qram or sparse. It may be repeated. The default is the first
+            four.
         band: Check the filter that assumes no gap, with this band K wherever K is held fixed.
         shrink: Check shrinkage in place of the truncation.
         tau_share: With --band or --shrink, the threshold's share S of the norm wherever S is held
             fixed. The default is 2^-10.
-        plot: Draw the log-log plots to this .svg, .png or .pdf file.
-        format: How the command prints: table, md, csv, latex or json.
     """
-    if not method or method is _PAPER:
-        method = "paper" if band is None and not shrink else "qsvt"
-    methods = as_methods(method)
-    asked = Request("truncate", band=band, shrink=shrink, tau_share=tau_share)
-    for each in methods:
-        replace(asked, method=each)  # refuses a method that has no such filter
-    if tau_share is not None and not (band or shrink):
+    needs_no_gap = options.band is not None or options.shrink
+    chosen = [each for each in _checks.several(options.method) if each is not _PAPER]
+    methods = as_methods(chosen or ("qsvt" if needs_no_gap else "paper"))
+    for method in methods:
+        Request.of(options, task="truncate", method=method)  # refuses one with no such filter
+    if options.tau_share is not None and not needs_no_gap:
         raise InputError(
             "A cut at a gap costs the same at any threshold, so --tau-share needs --band or "
             "--shrink."
         )
-    memories = as_memories(memory or DENSE_MEMORIES)
-    _checks.choice("format", format, (*FORMATS, "json"))
-    if plot is not None:
-        check_output(plot, *FIGURE_SUFFIXES)
+    memories = as_memories(options.memory or DENSE_MEMORIES)
+    gap = "K S" if options.band else "S" if options.shrink else "delta"
 
     from estimates.claims import paper_claims
     from estimates.scaling import check
 
-    rows: list[Any] = []
-    with progress_bar("Checking", len(methods) * len(memories), progress) as advance:
-        for each_method, each_memory in itertools.product(methods, memories):
+    rows: list[Finding] = []
+    with progress_bar("Checking", len(methods) * len(memories), options.progress) as advance:
+        for method, memory in itertools.product(methods, memories):
             rows += check(
-                paper_claims(each_method, _gap(["band"] * bool(band) + ["share"] * bool(shrink))),
-                each_method,
-                each_memory,
-                band=asked.band,
-                shrink=bool(shrink),
-                share=asked.tau_share,
+                paper_claims(method, gap),
+                method,
+                memory,
+                band=options.band,
+                shrink=options.shrink,
+                share=options.tau_share,
             )
             advance()
     result = ScalingResult(tuple(rows), tuple(_summary(rows)))
-    if plot is not None:
-        save_figure(result.figure(), plot)
+    if options.plot is not None:
+        save_figure(result.figure(), options.plot)
     return result

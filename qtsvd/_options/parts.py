@@ -1,4 +1,4 @@
-"""The method and the memory of a circuit: one of ours by name, or the user's own."""
+"""The task, the method and the memory of a circuit: one of ours by name, or the user's own."""
 
 import inspect
 import sys
@@ -8,15 +8,24 @@ from bloqs.errors import InputError
 from bloqs.memories import MEMORIES
 from estimates.memory_choice import MemoryChoice
 from estimates.methods import METHODS, Method
+from estimates.tasks import TASKS, Task
 from qtsvd import _checks
 
 if TYPE_CHECKING:
     from bloqs.memories import Memory
 
+AnyTask: TypeAlias = str | Task | type[Task]
 AnyMethod: TypeAlias = str | Method | type[Method]
 AnyMemory: TypeAlias = Union[str, "Memory", type["Memory"]]
 #: What a comparison of memories covers, unless others are asked for.
 DENSE_MEMORIES = ("oracle", "qrom", "qroam", "qram")
+
+
+def as_task(value: object) -> Task:
+    if isinstance(value, type) and issubclass(value, Task):
+        _check_complete(value)
+        return value()
+    return value if isinstance(value, Task) else TASKS[_checks.choice("task", value, TASKS)]()
 
 
 def as_method(value: object) -> Method:
@@ -24,10 +33,6 @@ def as_method(value: object) -> Method:
         _check_complete(value)
         return value()
     return value if isinstance(value, Method) else METHODS[_checks.choice("method", value, METHODS)]
-
-
-def optional_method(value: object) -> Method | None:
-    return None if value is None else as_method(value)
 
 
 def as_memory(value: object, angle_bits: int | None = None) -> MemoryChoice:

@@ -10,7 +10,8 @@ from qtsvd import _checks
 from qtsvd._data.sources import as_stored
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor, shape_text
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.costing import Pricing
+from qtsvd._options.request import Request
 
 Shape: TypeAlias = tuple[int, int, int]
 #: None stands for symbols.

@@ -12,7 +12,7 @@ from bloqs.errors import QtsvdError, QtsvdWarning
 from estimates.methods import Method
 from qtsvd._data.target import Target
 from qtsvd._data.threshold import gap_middles
-from qtsvd._options.request import FILTERING_TASKS, Request
+from qtsvd._options.request import Request
 from qtsvd._output.ratios import times
 from qtsvd._planning.plans import Planned, plan_from_data
 
@@ -33,7 +33,7 @@ class Price(NamedTuple):
 def cheaper_ways(request: Request, planned: Planned, price: Price) -> list[str]:
     """For a plan from data. Sizes or a gap that the user set are not second-guessed."""
     plan, target, _ = planned
-    if target is None or request.task not in FILTERING_TASKS or plan.by_hand or request.delta:
+    if target is None or not request.task.filters or plan.by_hand or request.delta:
         return []
     with warnings.catch_warnings(action="ignore", category=QtsvdWarning):
         return list(_Adviser(request, planned, target, price).notes())

@@ -7,10 +7,13 @@ import numpy as np
 
 from bloqs.errors import InputError
 from estimates.methods import Spec
-from qtsvd._data.classical import TIE, angle_of
+from estimates.plan import Plan
+from qtsvd._data.classical import TIE, FaceSVD, angle_of
+from qtsvd._data.rows import row_parts, unit_row
 from qtsvd._data.target import Target
 
 _DELTA_ROUNDING = 1e-9
+_NEGLIGIBLE = 1e-10
 
 
 def face_angles(shares: np.ndarray) -> np.ndarray:
@@ -23,13 +26,19 @@ def face_angles(shares: np.ndarray) -> np.ndarray:
     return angles
 
 
-def face_specs(target: Target, eps: float, delta: float | None) -> tuple[Spec, ...]:
+def angles_for(plan: Plan, svd: FaceSVD) -> np.ndarray:
+    """The angle of each of `svd.shares` under this plan's walk."""
+    return face_angles(svd.shares) if plan.per_face else svd.angles
+
+
+def face_specs(plan: Plan, target: Target) -> tuple[Spec, ...]:
     """One for each of the L faces. Conjugate faces get the same, so real data stays real."""
-    specs = list(_distinct_specs(target, Spec(eps=eps), delta))
+    specs = list(_distinct_specs(plan, target))
     return tuple(specs[face] for face in target.svd.on_every_face(np.arange(len(specs))))
 
 
-def _distinct_specs(target: Target, blank: Spec, delta: float | None) -> Iterator[Spec]:
+def _distinct_specs(plan: Plan, target: Target) -> Iterator[Spec]:
+    blank, delta, row_loses = Spec(eps=plan.eps), plan.delta, _row_losses(target, plan.row)
     for face, (shares, angles) in enumerate(
         zip(target.svd.shares, face_angles(target.svd.shares), strict=True)
     ):
@@ -39,7 +48,7 @@ def _distinct_specs(target: Target, blank: Spec, delta: float | None) -> Iterato
             yield replace(blank, level=0)
         elif target.shrink:
             yield replace(blank, shrinkage=share)
-        elif kept == len(shares) or shares[kept] <= TIE:  # a zero has no weight to lose
+        elif kept == len(shares) or (shares[kept] <= TIE and row_loses[face] <= _NEGLIGIBLE):
             yield replace(blank, level=1)
         elif target.band:
             yield blank.banded(share, target.band)
@@ -48,6 +57,18 @@ def _distinct_specs(target: Target, blank: Spec, delta: float | None) -> Iterato
             _check_gap(target, face, kept, first_dropped - last_kept, delta)
             middle = (last_kept + first_dropped) / 2
             yield replace(blank, threshold=middle, delta=delta or first_dropped - last_kept)
+
+
+def _row_losses(target: Target, row: int | None) -> np.ndarray:
+    """How much of a unit row each face must drop.
+
+    The tensor loses nothing with a singular value of about 0, but a row that is as small may.
+    """
+    svd = target.svd
+    if row is None:
+        return np.zeros(len(svd.shares))
+    parts = row_parts(svd, unit_row(svd.tensor, row))[: len(svd.shares)]
+    return np.linalg.norm(parts * ~target.is_kept, axis=1)
 
 
 def _check_gap(target: Target, face: int, kept: int, gap: float, delta: float | None) -> None:

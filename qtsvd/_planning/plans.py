@@ -2,25 +2,24 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from bloqs.errors import InputError, TooLargeError
 from estimates.methods import Method
 from estimates.plan import Plan
-from qtsvd import _checks
 from qtsvd._data.classical import TIE, FaceSVD
 from qtsvd._data.holdout import Holdout, hold_out
-from qtsvd._data.rows import filter_row, unit_row
 from qtsvd._data.target import Target
 from qtsvd._data.threshold import DEFAULT_KEEP_ENERGY, Threshold, choose_threshold
-from qtsvd._options.request import DEFAULT_BAND, FILTERING_TASKS, Request
+from qtsvd._options.circuit import DEFAULT_BAND, DEFAULT_EPS
+from qtsvd._options.declaration import fields_in_common
+from qtsvd._options.request import Request
 from qtsvd._output.progress import warn
-from qtsvd._planning.faces import face_specs
+from qtsvd._planning.faces import angles_for, face_specs
 
 DEFAULT_DELTA = 0.01
-DEFAULT_LAYERS = 6
 _WINDOW_CLEARANCE = 2  # bins, for a window that has no gap to be shaped to
 
 
@@ -33,24 +32,14 @@ class Planned(NamedTuple):
 
 
 def bare_plan(request: Request) -> Plan:
-    """The request as it stands, with no size derived yet."""
-    is_variational = request.task == "variational"
-    return Plan(
-        request.task,
-        request.method,
-        request.transform,
-        share=request.tau_share,
-        band=request.band,
-        shrink=request.shrink,
-        per_face=request.is_per_face,
-        eps=request.eps or _checks.DEFAULT_EPS,
-        delta=request.delta,
-        phase_bits=request.phase_bits,
-        abs_bits=request.abs_bits,
-        angle_bits=request.angle_bits,
-        layers=request.layers or DEFAULT_LAYERS if is_variational else None,
-        ansatz=request.ansatz or "paper" if is_variational else None,
-    )
+    """The request as it stands, with no size derived yet. Fields of the same name carry over."""
+    given = {n: each for n, each in fields_in_common(request, Plan).items() if each is not None}
+    defaults: dict[str, Any] = {"eps": DEFAULT_EPS, **request.task.defaults}
+    plan = Plan(**defaults | given)
+    if "precision" in request.task.options and plan.precision is None:
+        plan = replace(plan, precision=plan.eps)
+    # The plan's row is an index, which only the data can give.
+    return replace(plan, share=request.tau_share, per_face=request.is_per_face, row=None)
 
 
 def plan_from_sizes(request: Request, threshold: float | None = None) -> Planned:
@@ -67,7 +56,7 @@ def plan_from_sizes(request: Request, threshold: float | None = None) -> Planned
 def plan_from_data(request: Request, svd: FaceSVD) -> Planned:
     """With the gap and the success probability measured. A row needs the singular vectors."""
     plan = bare_plan(request)
-    if request.task == "spectrum" and not request.has_threshold and (plan.delta or plan.phase_bits):
+    if not (request.task.filters or request.has_threshold) and (plan.delta or plan.phase_bits):
         width = math.ldexp(4 * math.pi * _WINDOW_CLEARANCE, -(plan.phase_bits or 0))
         return Planned(replace(plan, delta=plan.delta or min(math.pi, width)).sized())
 
@@ -82,22 +71,23 @@ def plan_from_data(request: Request, svd: FaceSVD) -> Planned:
         if not (plan.per_face or plan.band or plan.shrink):
             _check_gap(request, threshold)
             plan = replace(plan, delta=plan.delta or threshold.gap)
-    if request.task not in FILTERING_TASKS:
+    if not request.task.filters:
         return Planned(plan.sized(), target)
 
-    probability = target.energy(target.least)
     if request.row is not None:
-        index = svd.tensor.row_index(request.row)
-        plan = replace(plan, row=index)
-        kept = filter_row(svd, unit_row(svd.tensor, index), target.least)
-        probability = min(1.0, float(np.linalg.norm(kept) ** 2))
-    _check_something_is_left(target, plan.row, probability)
+        plan = replace(plan, row=svd.tensor.row_index(request.row))
+    probability = _chance_of_success(target, target.least, plan.row)
     plan = (with_face_specs(plan, target) if plan.per_face else plan).sized()
+    if plan.has_own_method:
+        target = replace(target, stated=plan.targets(angles_for(plan, svd)))
+        # Its weights may be anything, so only they can tell how many rounds it needs.
+        weights = plan.weights(angles_for(plan, svd)) if request.amplify else target.least
+        probability = _chance_of_success(target, weights, plan.row)
     return Planned(plan.amplified(probability) if request.amplify else plan, target, probability)
 
 
 def with_face_specs(plan: Plan, target: Target) -> Plan:
-    faces = face_specs(target, plan.eps, plan.delta)
+    faces = face_specs(plan, target)
     delta = min((face.delta for face in faces if face.delta), default=None)
     return replace(plan, faces=faces, threshold=None, delta=delta)
 
@@ -105,7 +95,7 @@ def with_face_specs(plan: Plan, target: Target) -> Plan:
 def _check_gap(request: Request, threshold: Threshold) -> None:
     method = cast(Method, request.method)
     if complaint := threshold.complaint(request.delta):
-        if "band" in method.options and request.task in FILTERING_TASKS:
+        if "band" in method.options and "band" in request.task.options:
             complaint += " Or assume no gap, with --band 0.33."
         if request.phase_bits is None or method.always_needs_delta or request.delta is not None:
             raise InputError(complaint)
@@ -117,9 +107,9 @@ def _check_gap(request: Request, threshold: Threshold) -> None:
         )
 
 
-def _check_something_is_left(target: Target, row: int | None, probability: float) -> None:
-    if probability >= TIE**2:
-        return
+def _chance_of_success(target: Target, weights: np.ndarray, row: int | None) -> float:
+    if (probability := target.chance(weights, row)) >= TIE**2:
+        return probability
     whose = "the tensor" if row is None else f"row {target.svd.tensor.label(0, row)!r}"
     if target.tau is None:
         raise InputError(f"--rank {target.rank} keeps nothing of {whose}. Raise it.")
@@ -146,7 +136,7 @@ def runnable_plan(request: Request, svd: FaceSVD) -> tuple[Request, Planned]:
     """A plan whose filter can be designed: with a band, if its gap is too narrow for that."""
     planned, method = plan_from_data(request, svd), cast(Method, request.method)
     plan, target, _ = planned
-    may_use_band = "band" in method.options and request.task in FILTERING_TASKS
+    may_use_band = "band" in method.options and "band" in request.task.options
     is_chosen = request.band or request.shrink or request.delta or plan.by_hand
     if may_use_band and not is_chosen and method.least_delta(plan):
         request = replace(request, band=DEFAULT_BAND)
@@ -173,9 +163,11 @@ def check_designable(planned: Planned) -> None:
         way_on = "Widen --band, raise the threshold, or raise --eps."
     else:
         start = f"The gap of {plan.delta:.3g} at {_cut(target)} {needs}."
-        way_on = "Assume no gap, with --band 0.33."
-        if target.tau is not None and not plan.per_face:
-            way_on = f"{Threshold(target.svd, target.tau).advice(least)} Or a{way_on[1:]}"
+        if target.tau is None or plan.per_face:
+            way_on = "Assume no gap, with --band 0.33."
+        else:
+            wider = Threshold(target.svd, target.tau).advice(least)
+            way_on = f"{wider} Or assume no gap, with --band 0.33."
     if not plan.per_face:
         way_on += " Or predict it with --method qpe --engine analytic, which takes any width."
     raise TooLargeError(f"{start} {way_on}")

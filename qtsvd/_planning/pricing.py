@@ -16,7 +16,8 @@ from estimates.symbolic import Definitions, Symbolic, symbolic
 from qtsvd._data.limits import MAX_ENTRIES
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.costing import Pricing
+from qtsvd._options.request import Request
 from qtsvd._options.sources import Shape, Source
 from qtsvd._planning.plans import Planned, bare_plan
 from qtsvd._planning.sparse_subject import SparseSubject, has_quick_svd

@@ -19,7 +19,6 @@ from estimates.plan import Plan
 from estimates.rounding import Angles, RoundingBound
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.tensor import Tensor
-from qtsvd._options.request import FILTERING_TASKS
 from qtsvd._planning.plans import Planned
 from qtsvd._simulation import analytic
 from qtsvd._simulation.run import Run
@@ -57,16 +56,16 @@ class RoundingGauge:
         """That of one attempt, with angles of these bits or with exact ones."""
         once = Planned(replace(plan, angle_bits=bits, rounds=None))
         run = Run(once, self._svd, "analytic", memory=memory, stored_svds=self._stored_svds)
-        return run.predicted().amplitudes
+        return run.outcome().amplitudes
 
     def distance(self, plan: Plan, memory: Memory) -> float | None:
         """The angle by which rounding turns the unit tensor or, if that is more, a row."""
-        if plan.per_face or plan.task == "variational":  # they load by other trees
+        if plan.per_face or "tensor" not in plan.kind.loads:  # they load by other trees
             return None
         values = self.tensor.values
         unit = divided(values, self.tensor.norm)
         chord = np.linalg.norm(analytic.as_stored(self.stored, memory).values - unit)
-        if plan.task == "recommend":
+        if "row" in plan.kind.loads:
             rows = np.flatnonzero(values.any(axis=(1, 2))) if plan.row is None else [plan.row]
             moves = r(self.stored, memory).amplitudes - self.stored.rows.amplitudes(0)
             chord = max(chord, np.linalg.norm(moves[rows], axis=1).max())
@@ -110,9 +109,9 @@ class _Rounding:
     def _is_predictable(self) -> bool:
         """Whether the closed form is quick, and knows of every table that the circuit rounds."""
         plan, response = replace(self.plan, angle_bits=None), self.bound.response
-        if plan.task not in FILTERING_TASKS or plan.method is None or response is None:
+        if not plan.kind.filters or plan.method is None or response is None:
             return False
-        if plan.task == "recommend" and plan.row is None:  # the bits must serve every row
+        if "row" in plan.kind.loads and plan.row is None:  # the bits must serve every row
             return False
         faces = self.gauge.tensor.shape[2]
         if not plan.method.is_quick(plan) or (plan.per_face and faces > _MOST_MEASURED_FACES):

@@ -15,7 +15,8 @@ from estimates.memory_choice import MemoryChoice
 from qtsvd._data.classical import FaceSVD, angle_of
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import shape_text
-from qtsvd._options.request import FILTERING_TASKS, Pricing, Request
+from qtsvd._options.costing import Pricing
+from qtsvd._options.request import Request
 from qtsvd._planning.plans import Planned, plan_from_sizes
 from qtsvd._planning.subject import Subject
 
@@ -138,7 +139,7 @@ class SparseSubject(Subject):
             None if self._row is not None else request.keep_energy
         )
         sized = replace(request, tau=None, keep_energy=None, tau_share=share)
-        if request.task in FILTERING_TASKS:
+        if request.task.filters:
             sized = replace(sized, success_probability=chance)
         threshold = None if share is None or request.is_per_face else float(angle_of(share))
         return plan_from_sizes(sized, threshold)
@@ -157,7 +158,7 @@ class SparseSubject(Subject):
                 f"The success probability is assumed to be {planned.probability:g}; "
                 "--success-probability sets it."
             )
-        elif plan.task in FILTERING_TASKS:
+        elif request.task.filters:
             yield (
                 "The success probability needs an SVD, so the costs are for one attempt alone. "
                 "--success-probability sets it."

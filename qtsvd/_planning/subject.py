@@ -1,6 +1,6 @@
 """What is being costed: a tensor, a shape or symbols."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -13,20 +13,23 @@ from bloqs.errors import InputError
 from estimates.budget import Priced, price
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
-from estimates.methods import Method
+from estimates.plan import AMPLIFICATION_FAILURE
 from qtsvd._data.classical import TIE, FaceSVD
 from qtsvd._data.rows import filter_row, unit_row
 from qtsvd._data.target import Target
 from qtsvd._data.tensor import Tensor
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.costing import Pricing
+from qtsvd._options.request import Request
 from qtsvd._options.sources import Shape
+from qtsvd._planning.accuracy import SAFE_CHANCE, Errors, on_errors, predicted_errors
+from qtsvd._planning.faces import angles_for
 from qtsvd._planning.plans import Planned, plan_from_data, plan_from_sizes, runnable_plan
 from qtsvd._planning.rounding import RoundingGauge
-from qtsvd._simulation import analytic
 
 # The data changes only how wide a lookup's writes are. Above this, they count as full width,
 # and the effect of rounding is bounded and not measured.
 _MAX_TABULATED_BITS = 18
+_MOST_FOLLOWED_ROUNDS = 10_000
 
 
 @dataclass(frozen=True)
@@ -84,24 +87,46 @@ class Subject:
 
     def measure(self, request: Request) -> Planned:
         planned = plan_from_data(request, self.svd)
-        if not planned.probability or planned.plan.rounds:
+        if not planned.probability:
             return planned
-        if planned.plan.row is None:
-            energy = cast(Target, planned.target).energy(self._weights(planned))
-            return planned._replace(probability=energy)
-        return planned._replace(probability=min(1.0, float(self._row_chances(planned).sum())))
+        chance = cast(Target, planned.target).chance(self._weights(planned), planned.plan.row)
+        return planned._replace(probability=chance)
+
+    def _needs_real_weights(self, planned: Planned) -> bool:
+        """A perfect filter is a quicker guide, but only where the real one's ripple is harmless."""
+        plan, target = planned.plan, planned.target
+        if target is None or plan.method is None or not planned.probability:
+            return False
+        if plan.by_hand or (plan.has_own_method and not plan.method.least_delta(plan)):
+            return True
+        keeps_little = target.chance(target.least, plan.row) < SAFE_CHANCE
+        is_sensitive = keeps_little or plan.shrink or target.in_band or self.request.exclude_known
+        return bool(is_sensitive) and plan.method.is_quick(plan)
 
     def _weights(self, planned: Planned) -> np.ndarray:
-        """A perfect filter's, unless that is no guide and the real one is quick to design.
+        if self._needs_real_weights(planned):
+            return planned.plan.weights(angles_for(planned.plan, self.svd))
+        return cast(Target, planned.target).least
 
-        It is none inside a band, for registers set by hand, or for the small amplitudes of the
-        cells without a value.
-        """
-        plan, target = planned.plan, cast(Target, planned.target)
-        is_sensitive = target.in_band or self.request.exclude_known
-        if plan.by_hand or (is_sensitive and cast(Method, plan.method).is_quick(plan)):
-            return analytic.weights(plan, self.svd)
-        return target.least
+    def success_probability(self, planned: Planned) -> float:
+        """That of the whole circuit, with its amplification if it has any."""
+        plan, chance = planned.plan, cast(float, planned.probability)
+        if not plan.rounds:
+            return chance
+        if self._needs_real_weights(planned) and plan.rounds <= _MOST_FOLLOWED_ROUNDS:
+            return min(1.0, abs(plan.gain(chance)) ** 2 * chance)
+        return float(1 - AMPLIFICATION_FAILURE)
+
+    def on_accuracy(self, planned: Planned) -> Iterator[str]:
+        """The warnings about its output that a run of this circuit would give."""
+        plan, target = planned.plan, planned.target
+        if target is None or not planned.probability:
+            return
+        if self._needs_real_weights(planned):
+            yield from on_errors(planned, predicted_errors(plan, target))
+        elif planned.probability < SAFE_CHANCE:
+            worst = min(2**0.5, float(plan.ripple) / planned.probability**0.5)
+            yield from on_errors(planned, Errors(0.0, worst), is_bound=True)
 
     def _row_chances(self, planned: Planned) -> np.ndarray:
         row = unit_row(self.svd.tensor, cast(int, planned.plan.row))

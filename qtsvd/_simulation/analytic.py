@@ -3,7 +3,9 @@
 By Jordan's lemma, every method multiplies each singular value by a weight of its angle.
 """
 
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import cast
 
 import cirq
 import numpy as np
@@ -14,42 +16,64 @@ from bloqs.core.transforms import to_faces
 from bloqs.memories import Memory
 from bloqs.per_face import FaceEncoding
 from bloqs.prepare_row import p_double_prime, q_prime, r
-from estimates.methods import Method, PhaseMethod
+from estimates.methods import Method
 from estimates.plan import Plan
+from estimates.tasks.outputs import Outcome
 from qtsvd._data.classical import FaceSVD
-from qtsvd._data.rows import filter_row, row_parts
+from qtsvd._data.rows import filter_row, row_parts, unit_row
 from qtsvd._data.tensor import Tensor
-from qtsvd._planning.faces import face_angles
+from qtsvd._planning.faces import angles_for, face_angles
 
 
-class Outcome(NamedTuple):
-    """The amplitudes with the flag and work registers 0, divided by the amplification's gain."""
+@dataclass(frozen=True)
+class Prediction:
+    """The `Model` that tasks predict from. With `angle_bits`, it is of the rounded tensor."""
 
-    amplitudes: np.ndarray
-    success: float
-    clean: float
-    gain: float = 1.0
+    plan: Plan
+    svd: FaceSVD
+    stored: Callable[[], StoredTensor]
+    memory: Memory
+    #: Of the tensor as each memory rounds it. Predictions for one tensor may share them.
+    stored_svds: dict[Memory, FaceSVD]
+
+    @property
+    def _is_rounded(self) -> bool:
+        return self.plan.angle_bits is not None
+
+    @property
+    def _stored_svd(self) -> FaceSVD:
+        if not self._is_rounded:
+            return self.svd
+        if self.memory not in self.stored_svds:
+            rounded = as_stored(self.stored(), self.memory)
+            self.stored_svds[self.memory] = FaceSVD(rounded, self.svd.transform)
+        return self.stored_svds[self.memory]
+
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        svd = self._stored_svd
+        return svd.on_every_face(svd.angles), svd.on_every_face(svd.shares) ** 2
+
+    def filtered_tensor(self) -> Outcome:
+        if self.plan.per_face and self._is_rounded:
+            return _by_face_as_stored(self.plan, self.stored(), self.memory, None)
+        svd = self._stored_svd
+        weights = self.plan.weights(angles_for(self.plan, svd))
+        energies = svd.on_every_face(svd.shares) ** 2
+        return _outcome(self.plan, svd.rebuild(weights), energies, svd.on_every_face(weights))
+
+    def filtered_row(self, index: int) -> Outcome:
+        if not self._is_rounded:
+            return _filtered_row(self.plan, self.svd, unit_row(self.svd.tensor, index))
+        if self.plan.per_face:
+            return _by_face_as_stored(self.plan, self.stored(), self.memory, index)
+        row = row_as_stored(self.stored(), self.memory, index)
+        return _filtered_row(self.plan, self._stored_svd, row)
 
 
-def weights(plan: Plan, svd: FaceSVD) -> np.ndarray:
-    """What the filter multiplies each of `svd.shares` by."""
-    return plan.weights(face_angles(svd.shares) if plan.per_face else svd.angles)
-
-
-def histogram(plan: Plan, svd: FaceSVD) -> np.ndarray:
-    angles, energies = svd.on_every_face(svd.angles), svd.on_every_face(svd.shares) ** 2
-    return cast(PhaseMethod, plan.method).histogram(plan, angles, energies)
-
-
-def truncation(plan: Plan, svd: FaceSVD) -> Outcome:
-    each = weights(plan, svd)
-    energies = svd.on_every_face(svd.shares) ** 2
-    return _outcome(plan, svd.rebuild(each), energies, svd.on_every_face(each))
-
-
-def recommendation(plan: Plan, svd: FaceSVD, row: np.ndarray) -> Outcome:
+def _filtered_row(plan: Plan, svd: FaceSVD, row: np.ndarray) -> Outcome:
     """For a unit N x L state, which rounded angles may have moved off the tensor's row space."""
-    each, outside = weights(plan, svd), plan.weights(np.full((len(svd.shares), 1), np.pi))
+    each = plan.weights(angles_for(plan, svd))
+    outside = plan.weights(np.full((len(svd.shares), 1), np.pi))
     inside = np.abs(row_parts(svd, row)) ** 2
     on_face = np.sum(np.abs(to_faces(row[None], svd.transform)) ** 2, axis=2)
     energies = np.hstack([inside, np.maximum(on_face - inside.sum(axis=1, keepdims=True), 0)])
@@ -85,13 +109,15 @@ def row_as_stored(stored: StoredTensor, memory: Memory, index: int) -> np.ndarra
     return row.reshape(2**stored.column_bits, -1)[:columns, :faces]
 
 
-def by_face_as_stored(plan: Plan, stored: StoredTensor, memory: Memory) -> Outcome:
-    """Either task by face, with the faces, the phase factors and the last transform all rounded."""
+def _by_face_as_stored(
+    plan: Plan, stored: StoredTensor, memory: Memory, row: int | None
+) -> Outcome:
+    """A row or the tensor, with the faces, the phase factors and the last transform all rounded."""
     encoding = FaceEncoding(stored, memory, plan.transform)
     shares, units = encoding.as_stored()
     start = units * shares[:, None, None]
-    if plan.row is not None:
-        start = row_as_stored(encoding.faces, memory, plan.row).T[:, None]
+    if row is not None:
+        start = row_as_stored(encoding.faces, memory, row).T[:, None]
     _, values, vh = np.linalg.svd(units, full_matrices=False)
     # The last angle is that of whatever lies outside the right singular vectors.
     each = plan.weights(face_angles(np.pad(values, [(0, 0), (0, 1)])))
@@ -103,4 +129,4 @@ def by_face_as_stored(plan: Plan, stored: StoredTensor, memory: Memory) -> Outco
     qubits, faces = cirq.LineQubit.range(stored.face_bits), len(units)
     ending = to_circuit(encoding.ending).unitary(qubit_order=qubits)[:faces, :faces]
     amplitudes = np.moveaxis(filtered, 0, 2) @ ending.T
-    return _outcome(plan, amplitudes if plan.row is None else amplitudes[0], energies**2, each)
+    return _outcome(plan, amplitudes if row is None else amplitudes[0], energies**2, each)

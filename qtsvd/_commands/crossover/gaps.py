@@ -14,7 +14,7 @@ from qtsvd._data.sources import as_tensor
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
 from qtsvd._data.threshold import Threshold, choose_threshold, gap_middles
-from qtsvd._options.request import DEFAULT_BAND
+from qtsvd._options.circuit import DEFAULT_BAND
 
 _SIDES = (8, 16, 32, 64, 128, 256)
 _FACES, _RANK, _SEEDS = 4, 2, 5

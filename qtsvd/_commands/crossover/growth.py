@@ -13,8 +13,9 @@ from qtsvd._commands.crossover.race import Shape, grown_nonzeros
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
 from qtsvd._data.threshold import DEFAULT_KEEP_ENERGY
+from qtsvd._options.costing import Pricing
 from qtsvd._options.parts import DENSE_MEMORIES, as_memories
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.request import Request
 from qtsvd._planning.advice import may_gain_from_sparsity
 from qtsvd._planning.plans import Planned
 from qtsvd._planning.pricing import subject_of

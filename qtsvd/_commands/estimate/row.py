@@ -46,7 +46,8 @@ class EstimateRow(Mapping[str, Any]):
         compact: Each symbolic cost in the short names of `definitions`, which `budget` and
             `breakdown` use too.
         exact_for: The inputs for which the symbolic costs equal the concrete ones.
-        upper_bounds: The symbolic costs that only bound the concrete ones there. None does.
+        upper_bounds: The costs that are counted as if every stored bit were 1, because the
+            tensor's own bits were not at hand or were too many to go through.
         bloq: The circuit that was costed.
     """
 

@@ -2,19 +2,21 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from bloqs.core.transforms import checked_transform
 from bloqs.errors import InputError
 from estimates.tables import Table
+from estimates.tasks import TASKS, Task
 from qtsvd import _checks
 from qtsvd._data.tensor import face_order_notes
-from qtsvd._options.docs import documented
-from qtsvd._options.parts import AnyMemory, AnyMethod, as_memory, optional_method
-from qtsvd._options.request import Pricing, Request
-from qtsvd._options.sources import cost_sources
+from qtsvd._options.circuit import Measurement
+from qtsvd._options.command import command
+from qtsvd._options.costed import OneCircuitOrShape
+from qtsvd._options.costing import Pricing
+from qtsvd._options.declaration import Options, file_ending, option, switch, whole
+from qtsvd._options.panels import OUTPUT
+from qtsvd._options.parts import AnyTask, as_memory, as_task
+from qtsvd._options.request import Request
 from qtsvd._output.files import FIGURE_SUFFIXES, PathLike, check_output, replacing
 from qtsvd._output.fontconfig import without_fontconfig_warnings
 from qtsvd._output.origin import DataResult
@@ -77,98 +79,66 @@ class GraphResult(DataResult):
         return picture[picture.index("<svg") :]
 
 
-@documented
-def graph(
-    bloq: str | None = None,
-    data: object = None,
-    *,
-    out: PathLike | None = None,
-    shape: str | tuple[int, int, int] | None = None,
-    symbolic: bool = False,
-    nonzeros: int | None = None,
-    depth: int | None = None,
-    cliffords: bool = False,
-    method: AnyMethod | None = None,
-    memory: AnyMemory = "qroam",
-    eps: float | None = None,
-    delta: float | None = None,
-    tau: float | None = None,
-    keep_energy: float | None = None,
-    tau_share: float | None = None,
-    rank: int | None = None,
-    band: float | None = None,
-    shrink: bool = False,
-    per_face: bool = False,
-    row: str | int | None = None,
-    phase_bits: int | None = None,
-    abs_bits: int | None = None,
-    angle_bits: int | None = None,
-    transform: str | np.ndarray = "fourier",
-    entries: str | None = None,
-    amplify: bool = False,
-    success_probability: float | None = None,
-    max_qubits: int | None = None,
-    synthesis: str = "ross-selinger",
-    layers: int | None = None,
-    ansatz: str | None = None,
-    top: str | tuple[int, int] | None = None,
-) -> GraphResult:
+def _name_or_task(_: str, value: object) -> str | Task:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Task) or (isinstance(value, type) and issubclass(value, Task)):
+        return as_task(value)
+    raise InputError(
+        "graph takes the name of a task or a component first, and then the data, as in "
+        'graph("truncate", tensor).'
+    )
+
+
+@dataclass(frozen=True)
+class _Subject(Options):
+    bloq: AnyTask | None = option(
+        "A task or a component. Without it, their names are listed. In Python, also a subclass "
+        "of Task.",
+        _name_or_task,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Options(OneCircuitOrShape, Measurement, _Subject):
+    out: PathLike | None = option(
+        "Draw to this .svg, .png, .pdf or .dot file.", file_ending(*_SUFFIXES), metavar="PATH"
+    )
+    depth: int | None = option(
+        "The levels to draw below the root. By default, down to lookups and adders.", whole(0)
+    )
+    cliffords: bool = switch("Also draw the parts that take no T gates.", panel=OUTPUT)
+
+
+@command(_Options)
+def graph(options: _Options) -> GraphResult:
     """Draw a call graph, with the cost of a call on each node and call counts on the edges.
 
     Without a file or a shape, it is symbolic.
 
     Args:
-        bloq: A task or a component. Without it, their names are listed.
-        out: Draw to this .svg, .png, .pdf or .dot file.
-        depth: The levels to draw below the root. By default, down to lookups and adders.
-        cliffords: Also draw the parts that take no T gates.
         method: The circuit: paper, qpe, kaiser or qsvt. A component takes its precision from
             it. The default is qsvt, or paper for what has a phase register.
     """
-    if bloq is not None and not isinstance(bloq, str):
-        raise InputError(
-            "graph takes the name of a task or a component first, and then the data, as in "
-            'graph("truncate", tensor).'
-        )
-    chosen = as_memory(memory, angle_bits)
-    _checks.optional_whole("depth", depth, 0)
-    pricing = Pricing(entries, synthesis, max_qubits, nonzeros)
-    path = None if out is None else check_output(out, *_SUFFIXES)
-    is_task = bloq in _checks.TASKS
-    request = Request(
-        cast(str, bloq) if is_task else "truncate",
-        optional_method(method),
-        tau=tau,
-        keep_energy=keep_energy,
-        tau_share=tau_share,
-        rank=rank,
-        band=band,
-        shrink=shrink,
-        per_face=per_face,
-        eps=eps,
-        delta=delta,
-        phase_bits=phase_bits,
-        abs_bits=abs_bits,
-        angle_bits=angle_bits,
-        transform=checked_transform(transform),
-        amplify=amplify,
-        success_probability=success_probability,
-        row=row,
-        layers=layers if is_task else None,
-        ansatz=ansatz if is_task else None,
-    )
-    if is_task:
-        request = replace(request, method=request.default_method)
-    _checks.optional_whole("layers", layers, 1)
-    shapes = [] if shape is None else [_checks.shape(shape)]
-    symbolic = symbolic or (data is None and not shapes)
-    (source,) = cost_sources(data, top, shapes, symbolic, [request], pricing)
+    if options.data is None and options.shape is None:
+        options = replace(options, symbolic=True)
+    name = options.bloq
+    component = name if isinstance(name, str) and name not in TASKS else None
+    if name is None or component is not None:  # sized as within a truncation
+        request = Request.of(options, task="truncate", layers=None, ansatz=None)
+    else:
+        request = Request.of(options, task=name).with_default_method()
+    memory, source = as_memory(options.memory, options.angle_bits), options.source(request)
 
     from qtsvd._commands.graph import drawing
 
-    if bloq is None:
+    if name is None:
         return GraphResult(names=drawing.names())
-    drawn = drawing.draw(bloq, source, request, chosen, pricing, layers, depth, bool(cliffords))
+    pricing, layers = Pricing.of(options), options.layers
+    drawn = drawing.draw(
+        component, source, request, memory, pricing, layers, options.depth, options.cliffords
+    )
+    path = None if options.out is None else check_output(options.out)
     result = GraphResult(path, **drawn)
     if path is not None:
         with replacing(path) as scratch:

@@ -18,22 +18,17 @@ from estimates.memory_choice import MemoryChoice
 from estimates.methods import Paper, Qsvt
 from estimates.orders import LeadingOrder
 from estimates.symbolic import NONZERO_BITS, name_nonzeros
+from estimates.tasks import TASKS, Variational
 from qtsvd._data.tensor import shape_text, suggestion
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.costing import Pricing
+from qtsvd._options.request import Request
 from qtsvd._options.sources import Source
 from qtsvd._output.origin import origin
-from qtsvd._planning.plans import DEFAULT_DELTA, DEFAULT_LAYERS
+from qtsvd._planning.plans import DEFAULT_DELTA
 from qtsvd._planning.pricing import PricedOne, price_one
 
 # A component takes its sizes from a method that has them.
 _PHASED, _POLYNOMIAL = Paper(), Qsvt()
-_TASKS = {
-    "truncate": "The whole circuit of truncate.",
-    "spectrum": "The whole circuit of spectrum.",
-    "recommend": "The whole circuit of recommend.",
-    "variational": "One circuit of the variational t-SVD's objective.",
-    "block-encoding": "One P'† Q', with its phase gradient.",
-}
 _SYMBOLS = {
     "m": "m, n, f: the bits of M, N, L",
     "z": "z: the bits of Z, the non-zeros",
@@ -50,11 +45,12 @@ _SYMBOLS = {
 def names() -> dict[str, str]:
     setting = Setting.small(Qrom(3))
     docs = {name: inspect.getdoc(build(setting)) or "" for name, build in COMPONENTS.items()}
-    return _TASKS | {name: " ".join(doc.split("\n\n")[0].split()) for name, doc in docs.items()}
+    tasks = {name: kind().summary for name, kind in TASKS.items()}
+    return tasks | {name: " ".join(doc.split("\n\n")[0].split()) for name, doc in docs.items()}
 
 
 def draw(
-    name: str,
+    name: str | None,
     source: Source,
     request: Request,
     memory: MemoryChoice,
@@ -63,20 +59,21 @@ def draw(
     depth: int | None,
     cliffords: bool,
 ) -> dict[str, Any]:
-    """The fields of a result, apart from `out`."""
-    if name not in _TASKS and name not in COMPONENTS:
-        hint = suggestion(name, [*_TASKS, *COMPONENTS])
+    """The fields of a result, apart from `out`, for a component or else for the request's task."""
+    if name is not None and name not in COMPONENTS:
+        hint = suggestion(name, [*TASKS, *COMPONENTS])
         raise InputError(f"There is no bloq {name!r}. {hint} `qtsvd graph` lists them all.")
-    if name not in _TASKS and request.method is None and _is_variational(name):
-        request = replace(request, task="variational", layers=layers)
-    elif name not in _TASKS and request.method is None:
-        has_phases = request.phase_bits or request.abs_bits or _depends_on_phase_bits(name)
-        request = replace(request, method=_PHASED if has_phases else _POLYNOMIAL)
+    if name is not None and request.method is None:
+        if _is_variational(name):
+            request = replace(request, task=Variational(), layers=layers)
+        else:
+            has_phases = request.phase_bits or request.abs_bits or _depends_on_phase_bits(name)
+            request = replace(request, method=_PHASED if has_phases else _POLYNOMIAL)
     one = price_one(source, request, memory, pricing)
-    bloq = one.priced.bloq if name in _TASKS else _component(name, one, layers)
+    bloq = one.priced.bloq if name is None else _component(name, one, layers)
     t_per_rotation, ancillas = one.priced.costs.t_per_rotation, one.priced.rotation_ancillas
     cost = cache(lambda each: one.meter.costs(each, t_per_rotation, ancillas))
-    root = name if name in _TASKS else None
+    root = request.task.name if name is None else None
     nodes = call_graph(bloq, cost, name=root, depth=depth, cliffords=cliffords)
     order = approximate = definitions = None
     if source is None:
@@ -133,7 +130,7 @@ def _component(name: str, one: PricedOne, layers: int | None) -> Bloq:
         phased.abs_bits or phased.phase_bits,
         plan.degree or replace(unsized, method=_POLYNOMIAL).sized(one.names).degree,
         plan.rounds or 1,
-        layers=layers or DEFAULT_LAYERS,
+        layers=layers or Variational.defaults["layers"],
     )
     return COMPONENTS[name](setting)
 

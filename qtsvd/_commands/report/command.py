@@ -1,20 +1,19 @@
 """`report`: everything about one tensor, on one page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
-from bloqs.core.transforms import checked_transform
-from estimates.physical import Hardware
 from estimates.tables import Table
-from qtsvd import _checks
 from qtsvd._data.readers import flights
 from qtsvd._data.sources import as_tensor
 from qtsvd._data.tensor import shape_text
-from qtsvd._options.docs import documented
-from qtsvd._options.parts import AnyMemory, AnyMethod, as_memory, optional_method
+from qtsvd._options.circuit import Accuracy, Crop, Filter, HeldOut, Row
+from qtsvd._options.command import command
+from qtsvd._options.costing import Machine
+from qtsvd._options.declaration import option
+from qtsvd._options.parts import AnyMemory, AnyMethod, as_memory
 from qtsvd._options.request import Request
+from qtsvd._options.running import Progress, Seed
 from qtsvd._options.sources import check_shape
 from qtsvd._output.files import PathLike, check_output
 from qtsvd._output.origin import DataResult, origin
@@ -53,44 +52,27 @@ class ReportResult(DataResult):
         return [Table(f"Wrote {self.index}", (), list(self.summary.items()), [*self.notes, note])]
 
 
-@documented
-def report(
-    data: object = None,
-    *,
-    out: PathLike = "report",
-    title: str | None = None,
-    tau: float | None = None,
-    keep_energy: float | None = None,
-    tau_share: float | None = None,
-    holdout: float | None = None,
-    rank: int | None = None,
-    band: float | None = None,
-    shrink: bool = False,
-    per_face: bool = False,
-    method: AnyMethod | None = None,
-    eps: float | None = None,
-    delta: float | None = None,
-    row: str | int | None = None,
-    memory: AnyMemory = "qroam",
-    transform: str | np.ndarray = "fourier",
-    estimator: str = Hardware.estimator,
-    physical_error: float = Hardware.physical_error,
-    cycle_time_us: float = Hardware.cycle_time_us,
-    reaction_time_us: float = Hardware.reaction_time_us,
-    failure_budget: float = Hardware.failure_budget,
-    factories: int | None = None,
-    top: str | tuple[int, int] | None = None,
-    seed: int = 0,
-    progress: bool = False,
-) -> ReportResult:
+@dataclass(frozen=True, kw_only=True)
+class _Options(Accuracy, Filter, HeldOut, Row, Crop, Machine, Seed, Progress):
+    data: object = field(default=None, kw_only=False)
+    out: PathLike = option(
+        "The folder for index.html, and for its figures and tables.",
+        default="report",
+        metavar="PATH",
+    )
+    title: str | None = option("The page's heading.")
+    method: AnyMethod | None = None
+    memory: AnyMemory = "qroam"
+
+
+@command(_Options)
+def report(options: _Options) -> ReportResult:
     """Write one HTML page: does it work on this tensor, what does it cost, and can it cost less?
 
     Without a file, it is of the flights example. What is too large to simulate quickly is
     predicted, and the page says which is which.
 
     Args:
-        out: The folder for index.html, and for its figures and tables.
-        title: The page's heading.
         row: The row to recommend for. The default is the one of which most is kept.
         tau_share: The threshold as a share of the norm, in (0, 1).
         method: The circuit that is run and drawn: paper, qpe, kaiser or qsvt, which is the
@@ -99,32 +81,13 @@ def report(
             qram or sparse. In Python, also a subclass of Memory.
         seed: The seed of the hold-out, and of the random tensors whose gaps are plotted.
     """
-    request = Request(
-        "recommend",
-        optional_method(method),
-        tau=tau,
-        keep_energy=keep_energy,
-        tau_share=tau_share,
-        holdout=holdout,
-        rank=rank,
-        band=band,
-        shrink=shrink,
-        per_face=per_face,
-        eps=eps,
-        delta=delta,
-        row=row,
-        transform=checked_transform(transform),
-    )
-    chosen = as_memory(memory)
-    _checks.whole("seed", seed, 0)
-    hardware = Hardware(
-        physical_error, cycle_time_us, reaction_time_us, failure_budget, factories, estimator
-    )
-    index = check_output(Path(out) / "index.html")
-    tensor = as_tensor(flights() if data is None else data, top)
+    request, memory = Request.of(options, task="recommend"), as_memory(options.memory)
+    index = check_output(Path(options.out) / "index.html")
+    is_example = options.data is None
+    tensor = as_tensor(flights() if is_example else options.data, options.top)
     check_shape(request, tensor.shape)
-    if row is not None:
-        tensor.row_index(row)
+    if request.row is not None:
+        tensor.row_index(request.row)
 
     from qtsvd._commands.report import page, sections
     from qtsvd._commands.report.runs import Runs
@@ -132,19 +95,18 @@ def report(
     from qtsvd._commands.report.study import Study
     from qtsvd._commands.report.ways import Ways
 
-    study = Study(tensor, request, chosen, hardware, seed)
+    study = Study(tensor, request, memory, options.hardware, options.seed)
     runs, ways, built = Runs(study), Ways(study), []
-    steps = sections.steps(study, runs, ways, top)
-    with progress_bar("Report", len(steps), progress) as advance:
+    steps = sections.steps(study, runs, ways, options.top)
+    with progress_bar("Report", len(steps), options.progress) as advance:
         for step in steps:
             advance(0, step.name)
             built.append(step.build())
             advance()
     summary = sections.summary(study, runs, ways)
-    name = (
-        "New York's flights of 2013" if data is None else f"a tensor of {shape_text(tensor.shape)}"
-    )
-    files = page.write(index, title or f"The quantum t-SVD of {name}", summary, built, data is None)
+    name = "New York's flights of 2013" if is_example else f"a tensor of {shape_text(tensor.shape)}"
+    title = options.title or f"The quantum t-SVD of {name}"
+    files = page.write(index, title, summary, built, is_example)
     return ReportResult(
         index,
         files,

@@ -9,9 +9,9 @@ from typing import NamedTuple, cast
 from bloqs.core.sizes import bits_for
 from bloqs.errors import InputError, QtsvdError, QtsvdWarning
 from estimates.methods import Method, Paper
+from qtsvd._commands.recommend import RecommendResult, recommend
 from qtsvd._commands.report.study import Study, options_of
-from qtsvd._commands.simulate.command import recommend, truncate
-from qtsvd._commands.simulate.results import RecommendResult, TruncateResult
+from qtsvd._commands.truncate import TruncateResult, truncate
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.request import Request

@@ -13,6 +13,7 @@ from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.methods import METHODS, Method
 from estimates.physical import Hardware
+from estimates.tasks import Recommend, Truncate
 from qtsvd._commands.estimate.command import estimate
 from qtsvd._commands.estimate.result import EstimateResult
 from qtsvd._commands.estimate.row import EstimateRow
@@ -20,8 +21,11 @@ from qtsvd._commands.simulate.notes import SPARSE_SHARE
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.target import Target
 from qtsvd._data.tensor import Tensor
+from qtsvd._options.circuit import Accuracy, Filter
+from qtsvd._options.costing import Pricing
+from qtsvd._options.declaration import fields_in_common
 from qtsvd._options.parts import DENSE_MEMORIES, AnyMemory
-from qtsvd._options.request import Pricing, Request
+from qtsvd._options.request import Request
 from qtsvd._planning.plans import (
     Planned,
     check_designable,
@@ -32,15 +36,11 @@ from qtsvd._planning.plans import (
 from qtsvd._planning.subject import Subject
 
 _QUICK_DEGREE = 4000  # a polynomial of this degree is designed in a few seconds
-_FILTER_OPTIONS = (
-    *("tau", "keep_energy", "tau_share", "rank", "band", "shrink", "per_face"),
-    *("eps", "delta", "transform"),
-)
 
 
 def options_of(request: Request) -> dict[str, Any]:
     """The keywords that give another command this filter."""
-    return {name: getattr(request, name) for name in _FILTER_OPTIONS}
+    return fields_in_common(request, Filter) | fields_in_common(request, Accuracy)
 
 
 class Study:
@@ -61,12 +61,12 @@ class Study:
     ) -> None:
         self.tensor, self.given, self.seed = tensor, given, seed
         self.memory, self.hardware = memory, hardware
-        self.method = cast(Method, given.default_method)
+        self.method = cast(Method, given.with_default_method().method)
         self.svd = FaceSVD(tensor, given.transform)
         asked, self.held = with_held_out_threshold(
             replace(given, method=self.method), self.svd, seed
         )
-        self.asked = replace(asked, task="truncate", row=None)
+        self.asked = replace(asked, task=Truncate(), row=None)
         try:
             self.request, planned = runnable_plan(self.asked, self.svd)
             check_designable(planned)
@@ -77,7 +77,7 @@ class Study:
         self.plan, self.target = planned.plan, cast(Target, planned.target)
         self.options = options_of(self.request)
         if given.row is not None:  # refuse a row of which nothing is kept, before the long work
-            plan_from_data(replace(self.request, task="recommend", row=given.row), self.svd)
+            plan_from_data(replace(self.request, task=Recommend(), row=given.row), self.svd)
         self._meter = Meter()
 
     @property

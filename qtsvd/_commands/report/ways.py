@@ -11,10 +11,12 @@ import numpy as np
 from bloqs.errors import InputError, QtsvdError, QtsvdWarning
 from estimates.costs import Costs
 from estimates.methods import Method
+from estimates.tasks import Recommend
 from qtsvd._commands.report.study import Study
 from qtsvd._data.holdout import Holdout
 from qtsvd._data.threshold import gap_middles
-from qtsvd._options.request import DEFAULT_BAND, Request
+from qtsvd._options.circuit import DEFAULT_BAND
+from qtsvd._options.request import Request
 from qtsvd._planning.advice import Price, cheaper_ways
 from qtsvd._planning.plans import Planned, plan_from_data, with_held_out_threshold
 from qtsvd._simulation.run import walk_calls
@@ -153,8 +155,8 @@ class Ways:
     def holdout_request(self) -> Request:
         own = self.study.asked
         return Request(
-            "recommend",
-            own.method,
+            task=Recommend(),
+            method=own.method,
             holdout=self.study.given.holdout or DEFAULT_HOLDOUT,
             band=own.band or (DEFAULT_BAND if "band" in self.study.method.options else None),
             per_face=own.per_face,

@@ -1,1 +1,1 @@
-"""The commands `spectrum`, `truncate` and `recommend`."""
+"""What the commands share that run a circuit on data."""

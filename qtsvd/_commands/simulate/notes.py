@@ -7,40 +7,24 @@ from qtsvd._data.tensor import Tensor
 from qtsvd._options.request import Request
 
 if TYPE_CHECKING:
-    from qtsvd._simulation.run import Errors, Run
+    from qtsvd._planning.accuracy import Errors
+    from qtsvd._simulation.run import Run
 
 #: Data counts as sparse if no more than this share of its cells has a value.
 SPARSE_SHARE = 0.25
-_WELL_ABOVE = 2
 
 
 def on_run(request: Request, run: "Run", errors: "Errors") -> Iterator[str]:
+    from qtsvd._planning.accuracy import on_errors
     from qtsvd._planning.advice import Price, cheaper_ways
     from qtsvd._simulation.run import walk_calls
 
-    plan, tensor = run.plan, run.svd.tensor
-    if not plan.by_hand:
-        yield from _on_errors(run, errors)
+    tensor = run.svd.tensor
+    yield from on_errors(run.planned, errors)
     price = Price("walk calls", lambda planned: walk_calls(planned.plan, tensor.shape))
     yield from cheaper_ways(request, run.planned, price)
-    if request.task == "recommend" and not request.has_threshold:
+    if "holdout" in request.task.options and not request.has_threshold:
         yield from on_sparse_data(tensor)
-
-
-def _on_errors(run: "Run", errors: "Errors") -> Iterator[str]:
-    plan = run.plan
-    if errors.error > plan.eps:
-        cause = "Rounded angles carry" if plan.angle_bits else "The method's own sizes carry"
-        yield f"The error is above eps. {cause} no guarantee."
-    elif errors.state_error is not None and errors.state_error > _WELL_ABOVE * plan.eps:
-        whole = "tensor" if plan.row is None else "row"
-        kept = run.planned.probability or 1
-        yield (
-            f"The state is off by {errors.state_error:.3g}, well above eps. eps is relative to the "
-            f"whole {whole}, and the state is the {100 * kept:.2g}% of its energy that is kept, "
-            f"renormalised. For a state within {plan.eps:g}, give --eps "
-            f"{plan.eps * kept**0.5 / 2:.1g}."
-        )
 
 
 def on_sparse_data(tensor: Tensor) -> Iterator[str]:

@@ -1,22 +1,27 @@
 """The options that a sweep ranges over: their checks, defaults, and the runs they apply to."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict
-from functools import cache, partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
 
 from bloqs.core.transforms import TRANSFORMS
 from bloqs.memories import MEMORIES
 from estimates.methods import METHODS, PhaseMethod
 from estimates.physical import Hardware
-from estimates.syntheses import SYNTHESES
+from estimates.tasks import TASKS, Variational
 from qtsvd import _checks
 from qtsvd._commands.estimate.command import estimate
-from qtsvd._commands.simulate.command import recommend, spectrum, truncate
+from qtsvd._commands.recommend import recommend
+from qtsvd._commands.spectrum import spectrum
 from qtsvd._commands.sweep.run import Run
+from qtsvd._commands.truncate import truncate
 from qtsvd._commands.variational.command import variational
 from qtsvd._data.threshold import DEFAULT_KEEP_ENERGY
-from qtsvd._options.request import FILTERING_TASKS, METHOD_TASKS, OPTION_CHECKS, Request
+from qtsvd._options.circuit import DEFAULT_EPS
+from qtsvd._options.declaration import Options, declarations, one_of, option, switch
+from qtsvd._options.panels import CIRCUIT
+from qtsvd._options.request import Request, task_options
 
 COMMANDS: dict[str, Callable[..., object]] = {
     "truncate": truncate,
@@ -29,52 +34,76 @@ COMMANDS: dict[str, Callable[..., object]] = {
 Axes = Mapping[str, list[object]]
 
 _HARDWARE = asdict(Hardware())
-_Check = Callable[[object], object]
+_Texts = str | Sequence[str] | None
+_Floats = float | Sequence[float] | None
+_Wholes = int | Sequence[int] | None
 
 
-def _choice(name: str, choices: Collection[str]) -> _Check:
-    return partial(_checks.choice, name, choices=choices)
+@dataclass(frozen=True, kw_only=True)
+class AxisOptions(Options):
+    """In the order of expansion: whether an option applies depends only on those before it.
+
+    A sweep's file holds its options as JSON, so tasks, methods and the like go by name alone.
+    """
+
+    task: _Texts = option(f"What estimate costs: {_checks.listed(list(TASKS))}.", one_of(TASKS))
+    transform: _Texts = option(
+        "The transform along the faces: fourier, hadamard or dct.",
+        one_of(TRANSFORMS),
+        panel=CIRCUIT,
+    )
+    method: _Texts = option(
+        f"The circuit: {_checks.listed(list(METHODS))}. By default, that of the command.",
+        one_of(METHODS),
+    )
+    per_face: bool = False
+    phase_bits: _Wholes = None
+    abs_bits: _Wholes = None
+    tau: _Floats = None
+    tau_share: _Floats = None
+    holdout: _Floats = None
+    keep_energy: _Floats = None
+    eps: _Floats = None
+    band: _Floats = None
+    shrink: bool = False
+    delta: _Floats = None
+    angle_bits: _Wholes = None
+    amplify: bool = False
+    memory: _Texts = option(
+        f"The memory that estimate costs: {_checks.listed(list(MEMORIES))}.", one_of(MEMORIES)
+    )
+    nonzeros: _Wholes = None
+    max_qubits: _Wholes = None
+    synthesis: _Texts = None
+    physical: bool = switch("Add the cost on a surface code to each estimate.")
+    physical_error: _Floats = None
+    cycle_time_us: _Floats = None
+    reaction_time_us: _Floats = None
+    failure_budget: _Floats = None
+    factories: _Wholes = None
+    estimator: _Texts = None
+    row: Sequence[str | int] | str | int | None = option(
+        "The row to recommend for, by its label or its index.", lambda _, value: str(value)
+    )
+    ansatz: _Texts = None
+    rank: _Wholes = None
+    layers: _Wholes = None
+    phases: _Texts = None
+    restarts: _Wholes = None
+    iterations: _Wholes = None
+    engine: _Texts = None
+    shots: _Wholes = None
+    seed: _Wholes = None
+
+    @property
+    def axes(self) -> Axes:
+        given = {name: value for name in AXIS_NAMES if (value := getattr(self, name))}
+        if given.keys() & _HARDWARE.keys():
+            given["physical"] = True
+        return {name: _checks.several(given[name]) for name in AXIS_NAMES if name in given}
 
 
-def _whole(name: str, least: int = 1) -> _Check:
-    return partial(_checks.whole, name, least=least)
-
-
-def _assumption(name: str) -> _Check:
-    return lambda value: getattr(Hardware(**{**_HARDWARE, name: value}), name)
-
-
-def _shared(*names: str) -> dict[str, _Check]:
-    return {name: OPTION_CHECKS[name] for name in names}
-
-
-#: In the order of expansion: whether an option applies depends only on those before it.
-CHECKS: dict[str, _Check] = {
-    "task": _choice("task", _checks.TASKS),
-    "transform": _choice("transform", TRANSFORMS),
-    "method": _choice("method", METHODS),
-    "per_face": bool,
-    **_shared("phase_bits", "abs_bits"),
-    **_shared("tau", "tau_share", "holdout", "keep_energy"),
-    **_shared("eps", "band"),
-    "shrink": bool,
-    **_shared("delta", "angle_bits"),
-    "amplify": bool,
-    "memory": _choice("memory", MEMORIES),
-    "nonzeros": _whole("nonzeros"),
-    "max_qubits": _whole("max_qubits"),
-    "synthesis": _choice("synthesis", SYNTHESES),
-    "physical": bool,
-    **{name: _assumption(name) for name in _HARDWARE},
-    "row": str,
-    **_shared("ansatz", "rank", "layers"),
-    "phases": _choice("phases", ("on", "off")),
-    "restarts": _whole("restarts"),
-    "iterations": _whole("iterations", 0),
-    "engine": _choice("engine", _checks.ENGINES),
-    "shots": _whole("shots"),
-    "seed": _whole("seed", 0),
-}
+AXIS_NAMES = tuple(declarations(AxisOptions))
 #: Each group is ways to say one thing, so it makes one axis. A run has at most one of a group.
 _ALTERNATIVES = (
     ("tau", "tau_share", "holdout", "keep_energy", "rank"),
@@ -85,27 +114,15 @@ _DEFAULTS = {
     "task": "truncate",
     "transform": "fourier",
     "keep_energy": DEFAULT_KEEP_ENERGY,
-    "eps": _checks.DEFAULT_EPS,
+    "eps": DEFAULT_EPS,
     "memory": "qroam",
     "synthesis": "ross-selinger",
     **_HARDWARE,
-    "ansatz": "paper",
-    "layers": 6,
+    **{name: Variational.defaults[name] for name in ("ansatz", "layers")},
     "phases": "on",
     "engine": "cirq",
     "seed": 0,
 }
-
-
-def checked_axes(given: Mapping[str, object]) -> Axes:
-    listed = {name: _checks.several(given.get(name)) for name in CHECKS}
-    if any(listed[name] for name in _HARDWARE):
-        listed["physical"] = [True]
-    return {
-        name: list(dict.fromkeys(map(CHECKS[name], values)))
-        for name, values in listed.items()
-        if values
-    }
 
 
 @cache
@@ -114,42 +131,31 @@ def _accepted(command: str) -> frozenset[str]:
 
 
 def _applies(name: str, run: Run) -> bool:
-    chosen, task, is_estimate = run.options, run.task, run.command == "estimate"
+    chosen, task, is_estimate = run.options, TASKS[run.task], run.command == "estimate"
     if name == "seed":
         is_sampled = "shots" in chosen or "holdout" in chosen
-        return run.is_random or run.command == "variational" or is_sampled
-    if name not in _accepted(run.command):
+        return run.is_random or "restarts" in _accepted(run.command) or is_sampled
+    if name not in _accepted(run.command) or (name in task_options() and name not in task.options):
         return False
     has_data = not is_estimate or run.source.tensor is not None
     by_hand, method = "phase_bits" in chosen, METHODS.get(chosen.get("method", ""))
-    takes = method.options if method else frozenset()
-    # A spectrum uses a threshold only to size its registers.
-    has_threshold = has_data and (task in FILTERING_TASKS or (task == "spectrum" and not by_hand))
+    # A task that filters nothing uses a threshold only to size its registers.
+    has_threshold = has_data and (task.filters or not by_hand)
     match name:
-        case "method":
-            return task in METHOD_TASKS
         case "tau" | "keep_energy":
             return has_threshold
         case "tau_share":
-            return has_threshold or task in FILTERING_TASKS
+            return has_threshold or task.filters
         case "holdout" | "row":
-            return task == "recommend" and has_data
-        case "phase_bits":
-            return name in takes
-        case "abs_bits":
-            return name in takes or task == "spectrum"
+            return has_data
+        case "phase_bits" | "abs_bits":
+            return name not in task.method_options or (
+                method is not None and name in method.options
+            )
         case "eps":
             return is_estimate or not by_hand
         case "delta":
             return method is not None and (not by_hand or method.always_needs_delta)
-        case "band" | "shrink" | "amplify":
-            return task in FILTERING_TASKS
-        case "per_face":
-            return task in (*FILTERING_TASKS, "block-encoding")
-        case "rank":
-            return task == "variational" or task in FILTERING_TASKS
-        case "ansatz" | "layers":
-            return task == "variational"
         case "memory":
             return is_estimate
         case "nonzeros":
@@ -168,12 +174,15 @@ def values_of(name: str, run: Run, axes: Axes) -> list[object]:
         return [*axes.get(name, []), None]
     if name in axes:
         return axes[name]
-    if run.task == "spectrum" and name in ("eps", "keep_energy"):  # either changes how it is sized
-        return [None]
+    task = TASKS[run.task]()
+    if name in ("eps", "keep_energy") and "method" in task.options and not task.filters:
+        return [None]  # either would change how its registers are sized
     if name != "method":
         return [_DEFAULTS.get(name)]
-    request = Request(run.task)
-    methods = request.methods if run.command == "estimate" else [request.default_method]
+    request = Request(task=task)
+    methods = (
+        request.methods if run.command == "estimate" else [request.with_default_method().method]
+    )
     has_register = run.command == "estimate" and "phase_bits" in axes
     return [m.name for m in methods if m and (isinstance(m, PhaseMethod) or not has_register)]
 

@@ -7,9 +7,10 @@ from dataclasses import fields
 from typing import NamedTuple
 
 from bloqs.errors import InputError, TooLargeError
-from estimates.methods import METHODS, PhaseMethod
+from estimates.methods import METHODS
+from estimates.tasks import TASKS
 from qtsvd._checks import flag
-from qtsvd._commands.sweep.axes import CHECKS, Axes, values_of, who_takes
+from qtsvd._commands.sweep.axes import AXIS_NAMES, Axes, values_of, who_takes
 from qtsvd._commands.sweep.run import Run
 from qtsvd._commands.sweep.tensors import Source
 from qtsvd._data.sparse_tensor import SparseTensor
@@ -38,8 +39,9 @@ def _obstacle(run: Run) -> str | None:
     """Why a combination that a grid makes by the way cannot exist."""
     options, (rows, columns, faces) = run.options, run.source.shape
     method = METHODS.get(options.get("method", ""))
-    if run.task == "spectrum" and not isinstance(method, PhaseMethod):
-        return f"spectrum needs a phase register, and {options['method']} has none"
+    task = TASKS[run.task]()
+    if method is not None and not isinstance(method, task.method_kind):
+        return f"{task} needs a phase register, and {options['method']} has none"
     if options.get("abs_bits", 0) > options.get("phase_bits", math.inf):
         return "abs bits cannot exceed phase bits"
     if options.get("transform") == "hadamard" and faces & (faces - 1):
@@ -57,7 +59,7 @@ def _obstacle(run: Run) -> str | None:
     if isinstance(run.source.tensor, SparseTensor) and run.command != "estimate":
         return "a tensor too large for an array needs --top, or an estimate with --memory sparse"
     try:
-        Request(run.task, method, **{name: options[name] for name in _REQUESTED & set(options)})
+        Request(task=task, method=method, **{n: options[n] for n in _REQUESTED & set(options)})
     except InputError as error:
         return str(error).rstrip(".")
     return None
@@ -87,7 +89,7 @@ def build_grid(commands: Sequence[str], sources: Sequence[Source], axes: Axes) -
     def runs_of(command: str, source: Source) -> Iterator[Run]:
         for start in _expand(Run(command, source, {}), ["task"], axes):
             own_axes = axes if start.task == "variational" else unranked
-            yield from _expand(start, [name for name in CHECKS if name != "task"], own_axes)
+            yield from _expand(start, [name for name in AXIS_NAMES if name != "task"], own_axes)
 
     every = (run for command in commands for source in sources for run in runs_of(command, source))
     for count, run in enumerate(every):

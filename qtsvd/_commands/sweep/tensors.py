@@ -107,11 +107,10 @@ def read_sources(
     data: object,
     shapes: list[tuple[int, int, int]],
     tops: Sequence[Top],
-    reading: Mapping[str, object],
+    given: Mapping[str, object],
 ) -> list[Source]:
-    """Each tensor under each crop, and then each shape."""
+    """Each tensor under each crop, and then each shape. `given` says how files are read."""
     named = _named(data)
-    given = {name: value for name, value in reading.items() if value not in (None, False)}
     if not named and not shapes:
         raise InputError("A sweep needs at least one FILE or --shape.")
     if given and not any(_is_readable(item) for _, item in named):

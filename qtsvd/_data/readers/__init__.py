@@ -2,9 +2,9 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -28,6 +28,9 @@ from qtsvd._data.readers.tns import is_toolbox_file, read_tns
 from qtsvd._data.readers.workbook import read_workbook
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
+from qtsvd._options.command import command
+from qtsvd._options.declaration import argument
+from qtsvd._options.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,73 +55,25 @@ _READERS: dict[str, _Reader] = {
 }
 
 
-def load(
-    source: "str | os.PathLike[str] | pd.DataFrame",
-    *,
-    columns: str | Iterable[object] | None = None,
-    aggregate: str | None = None,
-    face_by: str | None = None,
-    wide: str | Iterable[object] | None = None,
-    drop_missing: bool = False,
-    face_order: str | Iterable[object] | None = None,
-    variable: str | None = None,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    missing: str | float | None = None,
-    matrix_order: str | None = None,
-) -> Tensor:
-    """Read a tensor, with its labels, from a file, a folder of frames or a DataFrame.
+@dataclass(frozen=True)
+class _Options(Reading):
+    source: "str | os.PathLike[str] | pd.DataFrame" = argument(
+        "A .npy, .npz, .mat or .tns file, a table (.csv, .tsv, .txt, .xlsx or a DataFrame) with "
+        'one line a cell, an image, or a folder of images. The word "flights" gives the example '
+        "data, unless a file has that name."
+    )
 
-    Args:
-        source: A .npy, .npz, .mat or .tns file, a table (.csv, .tsv, .txt, .xlsx or a
-            DataFrame) with one line a cell, an image, or a folder of images. The word "flights"
-            gives the example data, unless a file has that name.
-        columns: The table's row, column, face and value columns, by name or by number from 1,
-            as a sequence or joined by commas. Three columns give a matrix or, with --face-by,
-            a count of the lines. With --wide, the items to read.
-        aggregate: "sum", "mean" or "last", to combine repeated cells, which are otherwise refused.
-        face_by: Bin the face column's dates, times or Unix timestamps by hour, weekday, day,
-            month or year.
-        wide: For a table with a column for each item, its row and face columns, as ROW,FACE. The
-            items become the tensor's columns.
-        drop_missing: Count missing cells as 0, skip the lines that lack a label, and say how many.
-        face_order: Every face once, by label or, without labels, by index from 0.
-        variable: The array to read from a .npz or .mat file that holds several. Inside a struct
-            or a cell array, name it as MATLAB does, such as scene.cube or runs{2}.
-        sheet: The sheet of a workbook, by name or by number from 1.
-        encoding: The encoding of text without a byte-order mark. The default is UTF-8 or, failing
-            that, cp1252.
-        separator: What stands between columns, such as ";", "::", "tab" or "space". It is
-            detected by default.
-        decimal: The decimal mark, "." or ",". It is detected by default.
-        missing: A value that marks a missing cell, as NaN does, such as -9999 or 0. Missing cells
-            are refused, except by `complete`, which fills them in.
-        matrix_order: Whether a Tensor Toolbox matrix is listed by "columns", as MATLAB writes it,
-            or by "rows", as pyttb does.
+
+@command(_Options)
+def load(options: _Options) -> Tensor:
+    """Read a tensor, with its labels, from a file, a folder of frames or a DataFrame.
 
     Raises:
         InputError: The source cannot be read, could be read in more than one way, or has
             missing cells.
         TooLargeError: It has more than 2^28 entries.
     """
-    tensor = read(
-        source,
-        columns=columns,
-        aggregate=aggregate,
-        face_by=face_by,
-        wide=wide,
-        drop_missing=drop_missing,
-        face_order=face_order,
-        variable=variable,
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        missing=missing,
-        matrix_order=matrix_order,
-    )
+    tensor = read(options.source, **options.reading)
     return tensor if isinstance(tensor, Tensor) else tensor.dense()
 
 

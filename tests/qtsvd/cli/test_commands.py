@@ -11,7 +11,7 @@ import pytest
 import qtsvd
 from qtsvd._cli import COMMANDS, main
 from qtsvd._cli.annotations import command_line_types
-from qtsvd._cli.groups import GROUPS
+from qtsvd._options.panels import ORDER
 
 if TYPE_CHECKING:
     import numpy.typing as npt
@@ -35,7 +35,7 @@ def test_help_shows_a_few_common_options_and_then_the_groups(cli, command):
     text = re.sub(r"\x1b\[[\d;]*m", "", cli(command, "--help").out)
     panels = dict(re.findall(r"╭─ (.*?) ─(.*?)╰", text, re.DOTALL))
     panels.pop("Arguments", None)
-    assert list(panels) == [name for name in ("Options", *GROUPS) if name in panels]
+    assert list(panels) == [name for name in ("Options", *ORDER) if name in panels]
     assert 3 <= len(re.findall(r"^│ [* ]{0,3}--", panels["Options"], re.MULTILINE)) <= 20
     assert command == "scaling" or "--columns" in panels["Reading the file"]
 

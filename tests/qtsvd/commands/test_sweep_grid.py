@@ -1,5 +1,6 @@
 """Which runs a sweep makes, and what it refuses before making any."""
 
+import inspect
 import subprocess
 import sys
 
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 import qtsvd
 from estimates.methods import METHODS
-from qtsvd._commands.sweep.axes import CHECKS, checked_axes
+from qtsvd._commands.sweep.axes import AXIS_NAMES, AxisOptions
 from qtsvd._commands.sweep.grid import build_grid
 from qtsvd._commands.sweep.rows import SETTINGS
 from qtsvd._commands.sweep.tensors import read_sources, unpack
@@ -21,7 +22,7 @@ CUBE = np.arange(1.0, 13).reshape(2, 2, 3)
 
 def grid(commands, data=CUBE, shapes=(), **options):
     sources = read_sources(data, list(shapes), [], {})
-    return build_grid(commands, sources, checked_axes(options))
+    return build_grid(commands, sources, AxisOptions(**options).axes)
 
 
 def picked(runs, *names):
@@ -95,13 +96,9 @@ def test_the_default_estimator_leaves_a_key_as_it_was():
     assert plain.key == own.key != qdk.key
 
 
-def test_every_axis_is_an_option_that_reaches_the_grid(monkeypatch):
-    given = {}
-    monkeypatch.setattr("qtsvd._commands.sweep.command.checked_axes", given.update)
-    with pytest.raises(qtsvd.InputError, match="--workers"):
-        qtsvd.sweep(workers=0, **{name: name for name in CHECKS})
-    assert given == {name: name for name in CHECKS}
-    assert set(CHECKS) - {"physical"} <= set(SETTINGS)
+def test_every_axis_is_an_option_and_a_column():
+    assert set(AXIS_NAMES) <= set(inspect.signature(qtsvd.sweep).parameters)
+    assert set(AXIS_NAMES) - {"physical"} <= set(SETTINGS)
 
 
 def test_seeds_multiply_only_what_is_random():

@@ -6,12 +6,11 @@ import numpy as np
 
 from bloqs.core.transforms import from_faces
 from estimates.tables import Table
+from qtsvd._commands.recommend import choices_table, likeliest_cells
 from qtsvd._commands.report.figures.thresholds import precision_by_threshold
 from qtsvd._commands.report.page import Part, Picture, Section, Sheet
 from qtsvd._commands.report.runs import LISTED, Runs
 from qtsvd._commands.report.ways import Ways
-from qtsvd._commands.simulate.command import likeliest_cells
-from qtsvd._commands.simulate.results import choices_table
 from qtsvd._data.holdout import LIST_LENGTH, Holdout
 from qtsvd._data.target import Target
 from qtsvd._planning.advice import SEVERAL

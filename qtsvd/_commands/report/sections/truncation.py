@@ -10,7 +10,7 @@ from estimates.tables import Table
 from qtsvd._commands.report.figures.truncation import one_face
 from qtsvd._commands.report.page import Picture, Section, Sheet
 from qtsvd._commands.report.runs import PAPER_BITS, Runs
-from qtsvd._commands.simulate.results import TruncateResult
+from qtsvd._commands.truncate import TruncateResult
 from qtsvd._data.tensor import shape_text
 
 _HEADERS = (

@@ -1,0 +1,13 @@
+"""The tasks, one a file. A task is a whole circuit that answers one question about a tensor.
+
+Checks of options read these, so each imports Qualtran only when it builds its circuit.
+"""
+
+from estimates.tasks.base import TASKS, Task
+from estimates.tasks.block_encoding import BlockEncoding
+from estimates.tasks.recommend import Recommend
+from estimates.tasks.spectrum import Spectrum
+from estimates.tasks.truncate import Truncate
+from estimates.tasks.variational import Variational
+
+__all__ = ["TASKS", "BlockEncoding", "Recommend", "Spectrum", "Task", "Truncate", "Variational"]

@@ -1,0 +1,36 @@
+"""Task `block-encoding`: one use of the stored tensor, as other algorithms would call it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from estimates.tasks.base import Task
+
+if TYPE_CHECKING:
+    from bloqs.amplitude_tree import StoredTensor
+    from bloqs.memories import Memory
+    from bloqs.staged_bloq import StagedBloq
+    from estimates._response import Response
+    from estimates.costs import Meter
+    from estimates.plan import Plan
+
+__all__ = ["BlockEncoding"]
+
+
+class BlockEncoding(Task[None]):
+    """Applies P'† Q' once, which block-encodes every Fourier face of the tensor."""
+
+    options = frozenset({"per_face"})
+
+    def circuit(
+        self, plan: Plan, tensor: StoredTensor, memory: Memory, runnable: bool
+    ) -> StagedBloq:
+        from bloqs import isometries
+
+        return isometries.BlockEncoding(plan.encoding(tensor, memory, conjugate=False))
+
+    def response(self, plan: Plan, tensor: StoredTensor, meter: Meter) -> Response:
+        from bloqs.memories import Oracle
+        from estimates._response import Response, rotations
+
+        return Response(1, rotations(self.circuit(plan, tensor, Oracle(1), False), meter))

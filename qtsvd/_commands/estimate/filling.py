@@ -1,0 +1,86 @@
+"""Reads a row from a priced circuit, in numbers or in symbols."""
+
+from dataclasses import replace
+
+import sympy
+
+from estimates.approximation import Approximator
+from estimates.breakdown import breakdown
+from estimates.budget import Priced
+from estimates.costs import Meter
+from estimates.memory_choice import MemoryChoice
+from estimates.orders import LeadingOrder
+from estimates.symbolic import exact_for
+from qtsvd._commands.estimate.row import EstimateRow
+from qtsvd._options.costing import Pricing
+from qtsvd._options.declaration import fields_in_common
+from qtsvd._options.request import Request
+from qtsvd._planning.pricing import price_symbols
+
+_SIZES = ("phase_bits", "abs_bits", "degree", "angle_bits", "amplification_rounds")
+
+
+def plain_row(
+    priced: Priced, request: Request, memory: MemoryChoice, pricing: Pricing, meter: Meter
+) -> EstimateRow:
+    """Options, sizes and costs carry over by name. A later one of a name replaces an earlier."""
+    plan, tensor = priced.plan, priced.tensor
+    fields = {}
+    for source in (request, pricing, plan, priced.costs):
+        fields |= fields_in_common(source, EstimateRow)
+    return replace(
+        EstimateRow(
+            **fields,
+            memory=memory.name,
+            shape=None,
+            amplification_rounds=plan.rounds,
+            shots=request.task.shots(plan, tensor),
+            budget=priced.budget,
+            breakdown=breakdown(priced.bloq, priced.costs.t_per_rotation, meter),
+            bloq=priced.bloq,
+            _follows_nonzeros=priced.memory.follows_nonzeros,
+            _is_black_box=priced.memory.is_black_box,
+        ),
+        task=request.task.name,
+        method=plan.method_name,
+        transform=str(plan.transform),
+        entries="complex" if tensor.is_complex else "real",
+        nonzeros=tensor.nonzeros,
+        tau_share=plan.share,
+        band=request.band,
+        row=request.row,
+        angle_bits=priced.budget.angle_bits,
+        success_probability=None,
+    )
+
+
+def symbolic_row(
+    request: Request, memory: MemoryChoice, pricing: Pricing, meter: Meter
+) -> EstimateRow:
+    form = price_symbols(request, memory, pricing, meter)
+    row = plain_row(form.priced, request, memory, pricing, meter)
+    figures = list(vars(form.priced.costs))
+    if row.shots is not None:
+        figures.append("shots")
+    compact = {name: sympy.sympify(form.compact(row[name])) for name in figures}
+    order, approximator = LeadingOrder(form.names), Approximator(form.names, request.is_per_face)
+    short = {name: approximator(each) for name, each in compact.items()}
+    approximate = {name: each.expression for name, each in short.items()}
+    has_gap = request.method and not (request.band or request.shrink)
+    return replace(
+        row,
+        **form.full({name: row[name] for name in (*figures, *_SIZES)}),
+        eps=request.eps or "eps",
+        delta=request.delta or ("delta" if has_gap else None),
+        tau_share=request.tau_share,
+        nonzeros=pricing.nonzeros,
+        exact_for=exact_for(form.priced.plan, memory.kind.follows_nonzeros, request.amplify),
+        approximate=approximate,
+        approximate_error={name: round(each.error, 3) for name, each in short.items()},
+        approximate_for=approximator.range,
+        leading_order={name: order(each) for name, each in compact.items()},
+        compact=compact,
+        definitions={symbol.name: value for symbol, value in form.definitions().items()},
+        _short_names=approximator.definitions(list(approximate.values())),
+        _short_orders={name: order(each, "bt") for name, each in compact.items()},
+    )

@@ -1,0 +1,68 @@
+"""From a command's options to a run."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qtsvd._data.classical import FaceSVD
+from qtsvd._data.sources import as_tensor
+from qtsvd._options.circuit import Accuracy, Amplification, Crop, Filter, Registers
+from qtsvd._options.declaration import option
+from qtsvd._options.parts import AnyMemory, AnyMethod, as_memory
+from qtsvd._options.request import Request
+from qtsvd._options.running import Engine, Sampling
+from qtsvd._options.sources import check_shape
+
+if TYPE_CHECKING:
+    from qtsvd._data.holdout import Holdout
+    from qtsvd._simulation.run import Run
+
+
+@dataclass(frozen=True)
+class RunOptions(Accuracy, Engine, Crop, Registers, Sampling):
+    data: object
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilterOptions(Filter, RunOptions, Amplification):
+    method: AnyMethod = "qsvt"
+    memory: AnyMemory | None = option(
+        "Round the angles as this memory holds them: to --angle-bits, or else to the bits that "
+        "`estimate` chooses."
+    )
+
+
+class Started(NamedTuple):
+    """A run that is ready, and its request with what had to be chosen for it."""
+
+    request: Request
+    run: "Run"
+    held: "Holdout | None"
+
+
+def start(options: RunOptions, request: Request, memory: AnyMemory | None = None) -> Started:
+    chosen = None if memory is None else as_memory(memory, request.angle_bits)
+    tensor = as_tensor(options.data, options.top)
+    check_shape(request, tensor.shape)
+    if request.row is not None:
+        tensor.row_index(request.row)
+    svd = FaceSVD(tensor, request.transform, vectors=request.task.filters)
+
+    from qtsvd._planning.plans import runnable_plan, with_held_out_threshold
+    from qtsvd._planning.subject import with_angle_bits
+    from qtsvd._simulation.run import Run
+
+    request, held = with_held_out_threshold(request, svd, options.seed)
+    request, planned = runnable_plan(request, svd)
+    if chosen is not None:
+        planned = with_angle_bits(request, planned, svd, chosen)
+    return Started(request, Run(planned, svd, options.engine, options.simulator, chosen), held)
+
+
+def sampled(chances: np.ndarray, shots: int | None, generator: np.random.Generator) -> np.ndarray:
+    """The share of the shots that each outcome gets or, without shots, its exact chance."""
+    if shots is None:
+        return chances
+    flat = np.maximum(chances.ravel(), 0)
+    return generator.multinomial(shots, flat / flat.sum()).reshape(chances.shape) / shots
