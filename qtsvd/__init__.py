@@ -15,6 +15,7 @@ from qtsvd._commands.spectrum import SpectrumResult, spectrum
 from qtsvd._commands.sweep.command import SweepResult, read_sweep, sweep
 from qtsvd._commands.truncate import TruncateResult, truncate
 from qtsvd._commands.variational.command import VariationalResult, variational
+from qtsvd._commands.verify import VerifyResult, verify
 from qtsvd._data.classical import (
     TSVD,
     angles,
@@ -52,6 +53,7 @@ __all__ = [
     "TruncateResult",
     "UnknownCostError",
     "VariationalResult",
+    "VerifyResult",
     "angles",
     "classical_shrink",
     "classical_truncate",
@@ -74,4 +76,5 @@ __all__ = [
     "t_transpose",
     "truncate",
     "variational",
+    "verify",
 ]

@@ -18,6 +18,7 @@ COMMANDS = (
     "recommend",
     "variational",
     "estimate",
+    "verify",
     "scaling",
     "crossover",
     "graph",

@@ -24,6 +24,7 @@ _FILE_HELP = (
     "A .npy, .npz, .mat, .tns, .csv, .tsv, .txt or .xlsx file, an image or a folder. The word "
     "flights gives the example."
 )
+_FAILED_CHECK = 1
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _JSON = inspect.Parameter(
     "json",
@@ -78,7 +79,10 @@ def as_command(function: Callable[..., Result]) -> Callable[..., None]:
             _read_data(options)
         if "progress" in accepted:
             options["progress"] = True
-        _show(function(**options), json, options.get("format", "table"))
+        result = function(**options)
+        _show(result, json, options.get("format", "table"))
+        if not getattr(result, "passed", True):
+            raise typer.Exit(_FAILED_CHECK)
 
     listed = [*_parameters(function), (None, _JSON)]
     if is_read_here:

@@ -6,15 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bloqs.errors import InputError
-from bloqs.memories import MEMORIES
 from estimates.memory_choice import MemoryChoice
 from estimates.tables import Table
-from qtsvd import _checks
 from qtsvd._commands.estimate.tables import COST_NAMES
 from qtsvd._data.tensor import face_order_notes
 from qtsvd._options.circuit import DEFAULT_BAND, Measurement
 from qtsvd._options.command import command
-from qtsvd._options.costed import OneCircuitOrShape
+from qtsvd._options.costed import OneCircuitOrShape, check_has_gates
 from qtsvd._options.costing import Pricing
 from qtsvd._options.declaration import file_ending, option
 from qtsvd._options.parts import AnyTask, as_memory
@@ -128,14 +126,7 @@ def _check_for_qasm(data: object, request: Request, memory: MemoryChoice) -> Non
             "OpenQASM holds the tensor's angles, so it needs a FILE. For --shape or --symbolic, "
             "export QREF to a .json file."
         )
-    if memory.kind.is_black_box:
-        real = [name for name, kind in MEMORIES.items() if not kind.is_black_box]
-        raise InputError(
-            f"Memory {memory.name} is a black box with no gates. Use {_checks.listed(real)}."
-        )
-    for name in request.task.needed_to_run:
-        if getattr(request, name) is None:
-            raise InputError(f"The circuit of --task {request.task} needs a {_checks.flag(name)}.")
+    check_has_gates(request, memory)
 
 
 def _write_qasm(one: "PricedOne", result: ExportResult) -> ExportResult:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from bloqs.errors import InputError
+from bloqs.memories import MEMORIES
+from estimates.memory_choice import MemoryChoice
 from qtsvd import _checks
 from qtsvd._options.circuit import (
     Accuracy,
@@ -37,3 +40,15 @@ class OneCircuitOrShape(InPlaceOfData, OneCircuit):
         shapes = [] if self.shape is None else [_checks.shape(self.shape)]
         pricing = Pricing.of(self)
         return cost_sources(self.data, self.top, shapes, self.symbolic, [request], pricing)[0]
+
+
+def check_has_gates(request: Request, memory: MemoryChoice) -> None:
+    """Refuse a circuit that can be costed, but not listed gate by gate."""
+    if memory.kind.is_black_box:
+        real = [name for name, kind in MEMORIES.items() if not kind.is_black_box]
+        raise InputError(
+            f"Memory {memory.name} is a black box with no gates. Use {_checks.listed(real)}."
+        )
+    for name in request.task.needed_to_run:
+        if getattr(request, name) is None:
+            raise InputError(f"The circuit of --task {request.task} needs a {_checks.flag(name)}.")

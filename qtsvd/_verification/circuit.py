@@ -1,13 +1,12 @@
 """Verifies a whole circuit, one component at a time."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from qualtran import Bloq
 
-from bloqs.errors import TooLargeError
 from bloqs.fourier_copy import FourierCopy
 from bloqs.prepare_row import PrepareRow
 from bloqs.staged_bloq import StagedBloq, forward_of
@@ -15,15 +14,20 @@ from estimates.costs import Meter
 from estimates.gate_stream import GateStream
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._verification.checked import CheckedComponent, Verification
-from qtsvd._verification.components import WHOLES, Components
+from qtsvd._verification.components import WHOLES, Components, Expected
+from qtsvd._verification.limits import Limits
 from qtsvd._verification.preparations import check_preparation
 from qtsvd._verification.promises import check_fourier_copy, check_promise
 from qtsvd._verification.reflections import check_reflection, is_small
 from qtsvd._verification.states import Failure
-from qtsvd._verification.trial import Trial
+from qtsvd._verification.trial import Trial, qubits_of
 
-MAX_GATES = 2 * 10**9
-MAX_QUBITS = 10**6
+
+def check_size(circuit: StagedBloq, limits: Limits) -> None:
+    """Refuse a circuit that is too large. Its tables may be blank, and no gate is listed."""
+    stream = GateStream()
+    parts = set(map(forward_of, Components(circuit, np.random.default_rng(0)).calls))
+    limits.check_circuit(sum(map(stream.count, parts)), max(map(qubits_of, parts), default=0))
 
 
 def verify_circuit(
@@ -31,7 +35,7 @@ def verify_circuit(
     data: np.ndarray | SparseTensor,
     samples: int = 1024,
     seed: int = 0,
-    track: Callable[[list[Trial]], Iterable[Trial]] = iter,
+    advance: Callable[[float, str], None] = lambda *_: None,
 ) -> Verification:
     """Run the gates of each distinct component of `circuit`, and compare them with `data`.
 
@@ -39,20 +43,22 @@ def verify_circuit(
         circuit: Any bloq that was built from `data`, from a whole task down to one preparation.
         data: The tensor as the user gave it, before any scaling or transform.
         samples: How many random inputs a component gets, if it has too many to try them all.
-        track: Wraps the list of components, to show progress.
-
-    Raises:
-        TooLargeError: The components have too many gates or qubits. Nothing has run by then.
+        advance: Is told the share of the work that was just done, and what is being run.
     """
     rng, stream, meter = np.random.default_rng(seed), GateStream(), Meter()
-    found = Components(circuit, data, rng)
+    found = Components(circuit, rng)
+    wanted = Expected(found, data)
     parts = [
         Trial(bloq, samples, stream, rng) for bloq in dict.fromkeys(map(forward_of, found.calls))
     ]
     parts = [trial for trial in parts if stream.count(trial.bloq)]
-    _check_size(parts)
     wholes = filter(is_small, (Trial(bloq, samples, stream, rng) for bloq in found.wholes))
-    checked = [_check(trial, found, meter) for trial in track([*parts, *wholes])]
+    trials, checked = [*parts, *wholes], []
+    gates = sum(stream.count(trial.bloq) for trial in trials)
+    for trial in trials:
+        advance(0, str(trial.bloq))
+        checked.append(_check(trial, wanted, meter))
+        advance(stream.count(trial.bloq) / gates, "")
 
     counted = {bloq: count for trial in parts for bloq, count in trial.toffolis.items()}
     return Verification(
@@ -64,26 +70,15 @@ def verify_circuit(
     )
 
 
-def _check_size(trials: list[Trial]) -> None:
-    gates = sum(trial.stream.count(trial.bloq) for trial in trials)
-    qubits = max((trial.qubits for trial in trials), default=0)
-    if gates > MAX_GATES or qubits > MAX_QUBITS:
-        raise TooLargeError(
-            f"The components of this circuit have {gates:,} gates on up to {qubits:,} qubits, and "
-            f"at most {MAX_GATES:,} gates on {MAX_QUBITS:,} qubits are verified. Crop the tensor "
-            "with --top, lower --angle-bits, or choose another --memory."
-        )
-
-
-def _check(trial: Trial, found: Components, meter: Meter) -> CheckedComponent:
+def _check(trial: Trial, wanted: Expected, meter: Meter) -> CheckedComponent:
     bloq, failure = trial.bloq, None
     try:
         if isinstance(bloq, PrepareRow):
-            check_preparation(trial, found.rows_for(bloq))
+            check_preparation(trial, wanted.rows_for(bloq))
         elif isinstance(bloq, FourierCopy):
             check_fourier_copy(trial)
         elif isinstance(bloq, WHOLES):
-            check_reflection(trial, found.rows_for)
+            check_reflection(trial, wanted.rows_for)
         else:
             check_promise(trial)
         for run, counted in trial.toffolis.items():

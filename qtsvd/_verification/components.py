@@ -35,14 +35,14 @@ class Components:
         wholes: The reflections, which are made of such components.
         left: The calls outside any component: plain gates, and bloqs that are nothing else.
         made_up: The names of those whose angles were blank, and were drawn at random.
+        encodings: The ways in which it stores the tensor for the walk.
+        z_orders: The components that store the tensor in Z-order.
     """
 
-    def __init__(
-        self, circuit: StagedBloq, data: np.ndarray | SparseTensor, rng: np.random.Generator
-    ) -> None:
-        self._data, self._rng = rows.scaled(data), rng
-        self._encodings: dict[Encoding, None] = {}
-        self._z_orders: set[Bloq] = set()
+    def __init__(self, circuit: StagedBloq, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self.encodings: dict[Encoding, None] = {}
+        self.z_orders: set[Bloq] = set()
         self._alike: dict[Bloq, StagedBloq] = {}
         self.wholes: dict[StagedBloq, None] = {}
         self.made_up: dict[str, None] = {}
@@ -59,7 +59,7 @@ class Components:
         if not isinstance(forward, StagedBloq):
             return Counter([bloq])
         if isinstance(encoding := getattr(forward, "encoding", None), Encoding):
-            self._encodings[encoding] = None
+            self.encodings[encoding] = None
         elif isinstance(forward, PhaseGradient) or (forward.has_shortcut and not bloq.workspace):
             return Counter([bloq])
         if isinstance(forward, WHOLES):
@@ -68,7 +68,7 @@ class Components:
         for callee, times in bloq.build_call_graph().items():
             parts.update({part: times * count for part, count in self._parts(callee).items()})
         if isinstance(forward, ZOrderEncoding):
-            self._z_orders.update(map(forward_of, parts))
+            self.z_orders.update(map(forward_of, parts))
         return parts
 
     def _stand_in(self, bloq: Any) -> StagedBloq:
@@ -96,6 +96,14 @@ class Components:
             return bloq
         self.made_up[str(bloq)] = None
         return attrs.evolve(bloq, **given)
+
+
+class Expected:
+    """What the user's data says that each preparation of a circuit should prepare."""
+
+    def __init__(self, found: Components, data: np.ndarray | SparseTensor) -> None:
+        self._data, self._encodings = rows.scaled(data), found.encodings
+        self._z_orders = found.z_orders
 
     @cached_property
     def _by_face(self) -> Encoding | None:

@@ -20,6 +20,10 @@ def rounding(bits: int) -> float:
     return np.pi / 2 ** min(bits, _DIGITS_OF_A_DOUBLE)
 
 
+def qubits_of(bloq: StagedBloq) -> int:
+    return int(sum(bloq.registers().values()) + bloq.workspace)
+
+
 @dataclass
 class Trial:
     """One component under test. A check runs it, raises a `Failure`, and fills in the figures."""
@@ -42,7 +46,7 @@ class Trial:
 
     @property
     def qubits(self) -> int:
-        return int(sum(self.bloq.registers().values()) + self.bloq.workspace)
+        return qubits_of(self.bloq)
 
     def is_quick(self, inputs: int) -> bool:
         """Whether that many basis states can all be run."""
