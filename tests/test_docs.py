@@ -42,7 +42,7 @@ def test_the_readmes_figures_are_current():
         figures = [*(f"{count:,}" for count in counts), duration(row.physical.run_time_seconds)]
         assert f"| `{row.method}` | {' | '.join(figures)} |" in readme
     ratios = re.findall(r"([\d,.]+) times fewer", readme)
-    assert len(ratios) == 2 and all(f"takes {each}x" in result.render("md") for each in ratios)
+    assert len(ratios) == 2 and all(f" {each} times" in result.render("md") for each in ratios)
     (flights,) = qtsvd.estimate(qtsvd.flights(), method="qsvt").rows
     assert f"{flights.t_count:,}" in (FOLDER / "call-graph.svg").read_text("utf-8")
     (block,) = qtsvd.estimate(task="block-encoding", shape="4096x4096x1").rows

@@ -12,13 +12,13 @@ COSTS = {
     "memory_queries": "Memory queries",
     "t_count": "T-count",
     "t_depth": "T-depth",
+    "depth": "Depth",
     "logical_qubits": "Logical qubits",
     "toffolis": "Toffolis",
     "t_gates": "T outside rotations",
     "rotations": "Rotations",
     "t_per_rotation": "T per rotation",
     "two_qubit_gates": "Two-qubit gates",
-    "depth": "Depth",
 }
 REPEATS = {
     "success_probability": "Success probability",

@@ -1,54 +1,139 @@
 """The rows of a symbolic estimate as tables: short formulas, their orders, and the exact ones."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import sympy
 
 from estimates.approximation import whole_percent
-from estimates.tables import Table
+from estimates.tables import Phrase, Table
 from estimates.typeset import exact, typeset
-from qtsvd._commands.estimate.tables import COST_NAMES, Rows, labels, title_of
+from qtsvd._commands.estimate.columns import COSTS
+from qtsvd._commands.estimate.notes import black_boxes
+from qtsvd._commands.estimate.wording import AT_MOST, EPS, Rows, labels, listed, title_of, varying
 
-_NAMES = {"t_count": COST_NAMES["t_count"]} | COST_NAMES | {"shots": "Shots"}
-_LEFT_TO_DETAILS = ("t_gates", "t_per_rotation", "toffolis")
+_NAMES = {"t_count": COSTS["t_count"]} | COSTS | {"shots": "Shots"}
+_MAIN = ("t_count", "walk_calls", "t_depth", "depth", "logical_qubits", "shots")
 _MEANINGS = {
     "Z": "the number of non-zeros",
     "K": "the band",
     "S": "the threshold over the norm",
     "alpha": "the amplitude of success",
-    "D": "the degree",
-    "d": "the bits that resolve delta",
-    "d_abs": "the abs bits",
-    "p": "the phase bits",
-    "R": "the rounds",
-    "b": "the angle bits",
-    "t": "the T gates of a rotation",
+    "D": "the degree of the filter's polynomial",
+    "d": "the number of bits that resolve the gap",
+    "d_abs": "the number of abs bits",
+    "e": "the number of extra phase bits",
+    "p": "the number of phase bits",
+    "R": "the number of rounds of amplification",
+    "b": "the number of bits in a stored angle",
+    "t": "the T-count of one rotation",
 }
+_SIGNS = {
+    "eps": EPS,
+    ">=": Phrase(">=", latex=r"$\ge$", unicode="≥"),
+    "<=": AT_MOST,
+    "alpha^2": Phrase("alpha^2", latex=r"$\alpha^2$"),
+}
+_DEPEND_ON_THE_BITS = {"depth": "the depth", "two_qubit_gates": "the count of two-qubit gates"}
+_MOST_IN_AN_ANSWER = 4
 
 
-def formula_tables(rows: Rows, details: bool) -> list[Table]:
-    names = [name for name in _NAMES if name in rows[0].compact]
-    shown = [name for name in names if details or name not in _LEFT_TO_DETAILS]
-    tables = [*_approximate(rows, shown), _orders(rows, shown, details)]
-    return [*tables, *_exact(rows, names)] if details else tables
+def formula_tables(rows: Rows, details: bool, show: Sequence[str] = ()) -> list[Table]:
+    every = [name for name in _NAMES if name in rows[0].compact]
+    main = [name for name in _MAIN if any(row.compact.get(name, 0) != 0 for row in rows)]
+    shown = [name for name in show if name in every] or (every if details else main)
+    first, *others = (_approximate(row, shown) for row in rows)
+    tables = [replace(first, answer=_answer(rows)), *others, _orders(rows, shown, details)]
+    return [*tables, *(_exact(row, shown) for row in rows)] if details else tables
 
 
-def _approximate(rows: Rows, names: list[str]) -> Iterator[Table]:
-    for label, row in zip(labels(rows), rows, strict=True):
-        errors = {name: f"{whole_percent(row.approximate_error[name])}%" for name in names}
-        lines = [[_NAMES[name], typeset(row.approximate[name]), errors[name]] for name in names]
-        given = {name: value for name, value in row.definitions.items() if value.is_number}
-        where = row._short_names | {name: _decimal(value) for name, value in given.items()}
-        lines += [[f"where {name} =", typeset(value), None] for name, value in where.items()]
-        used = {*row._short_names, *row.definitions.keys() & {"Z"}}
-        used |= {each.name for value in row._short_names.values() for each in value.free_symbols}
-        notes = [
-            ", ".join(f"{name} is {text}" for name, text in _MEANINGS.items() if name in used)
-            + ".",
-            f"For {row.approximate_for}. Round each size up to a power of two.",
-            "The error is the worst on a thousand samples from that range.",
-        ]
-        yield Table(title_of([row]), [label, "Approximate cost", "Error"], lines, notes)
+def _answer(rows: Rows) -> Phrase:
+    """Methods differ in their walk calls, and memories in what each of those costs."""
+    if len(rows) == 1:
+        (row,) = rows
+        order = sympy.sympify(row._short_orders["t_count"])
+        return Phrase(
+            "One run takes ", typeset(order, order=True), " T gates", _where_used([order])
+        )
+    name = "walk_calls" if "method" in varying(rows) else "t_count"
+    named = [row.method for row in rows] if name == "walk_calls" else labels(rows)
+    cases: dict[Any, dict[str, None]] = {}
+    for label, row in zip(named, rows, strict=True):
+        cases.setdefault(row._short_orders[name], {})[label] = None
+    orders = [
+        Phrase(typeset(order, order=True), " for ", " or ".join(alike))
+        for order, alike in list(cases.items())[:_MOST_IN_AN_ANSWER]
+    ]
+    lead = "The T-count is "
+    if name == "walk_calls":
+        lead = "A method's cost follows its number of walk calls, which is "
+    more = " The tables have the other cases." * (len(cases) > len(orders))
+    shown = map(sympy.sympify, list(cases)[: len(orders)])
+    return Phrase(lead, listed(orders), _where_used(shown), more)
+
+
+def _where_used(formulas: Iterable[sympy.Expr]) -> Phrase:
+    """The end of a sentence, which defines the symbols in it."""
+    parts = _definitions(formulas)
+    return Phrase(", where " * bool(parts), listed(parts), ".")
+
+
+def _approximate(row: Any, names: list[str]) -> Table:
+    formulas = [row.approximate[name] for name in names]
+    lines = [
+        [_NAMES[name], typeset(formula), f"{whole_percent(row.approximate_error[name])}%"]
+        for name, formula in zip(names, formulas, strict=True)
+    ]
+    given = {name: _decimal(value) for name, value in row.definitions.items() if value.is_number}
+    where = _needed(formulas, row._short_names | given)
+    lines += [[_where(name), typeset(value), None] for name, value in where.items()]
+    notes = [
+        *_meanings([*formulas, *where.values()]),
+        *black_boxes([row]),
+        *_on_bounds(row, names),
+        f"The formulas are for sides that are {row.approximate_for}. Round any other side up to a "
+        "power of two.",
+        "The error is the largest that was found on a thousand samples.",
+    ]
+    headers = ["Cost", "Approximate formula", "Error"]
+    return Table(title_of([row]), headers, lines, notes, is_float=True, footnotes=notes)
+
+
+def _needed(formulas: Iterable[sympy.Expr], definitions: dict[str, Any]) -> dict[str, Any]:
+    """The definitions that these formulas use, and those that they use in turn."""
+    used, waiting = set(), list(formulas)
+    while waiting:
+        fresh = {symbol.name for symbol in waiting.pop().free_symbols} & definitions.keys() - used
+        used |= fresh
+        waiting += (sympy.sympify(definitions[name]) for name in fresh)
+    return {name: value for name, value in definitions.items() if name in used}
+
+
+def _symbol(name: str) -> Phrase:
+    return Phrase(name, latex=f"${exact(sympy.Symbol(name)).latex}$")
+
+
+def _where(name: str) -> Phrase:
+    return Phrase("where ", _symbol(name), " =")
+
+
+def _definitions(formulas: Iterable[sympy.Expr]) -> list[Phrase]:
+    used = {symbol.name for each in formulas for symbol in each.free_symbols}
+    return [Phrase(_symbol(x), f" is {text}") for x, text in _MEANINGS.items() if x in used]
+
+
+def _meanings(formulas: Iterable[sympy.Expr]) -> Iterator[Phrase]:
+    if parts := _definitions(formulas):
+        yield Phrase("Here ", listed(parts), ".")
+
+
+def _on_bounds(row: Any, names: Sequence[str]) -> Iterator[str]:
+    bounds = [text for name, text in _DEPEND_ON_THE_BITS.items() if name in names]
+    if bounds and not row._is_black_box:
+        are = "are upper bounds" if len(bounds) > 1 else "is an upper bound"
+        yield f"With no data, every stored bit is taken to be 1, so {listed(bounds)} {are}."
 
 
 def _decimal(value: sympy.Expr) -> sympy.Expr:
@@ -56,24 +141,29 @@ def _decimal(value: sympy.Expr) -> sympy.Expr:
 
 
 def _orders(rows: Rows, names: list[str], details: bool) -> Table:
+    several = len(rows) > 1
     lines = [
-        [label, _NAMES[name], typeset(row._short_orders[name], order=True)]
+        [*[label] * several, _NAMES[name], typeset(row._short_orders[name], order=True)]
         for label, row in zip(labels(rows), rows, strict=True)
         for name in names
     ]
-    note = "JSON and CSV give every exact cost and order in the inputs alone."
-    note += "" if details else " --details adds the exact costs here."
-    return Table(
-        f"{title_of(rows)}, to leading order", ["", "Cost", "Leading order"], lines, [note]
-    )
+    orders = (sympy.sympify(row._short_orders[name]) for row in rows for name in names)
+    footnotes = [*_meanings(orders), *black_boxes(rows)]
+    note = "JSON and CSV have the exact formulas." + " --details prints them." * (not details)
+    headers = [*["Case"] * several, "Cost", "Leading order"]
+    title = title_of(rows, "Order of the cost")
+    notes = [*black_boxes(rows), note]
+    return Table(title, headers, lines, notes, is_float=True, footnotes=footnotes)
 
 
-def _exact(rows: Rows, names: list[str]) -> Iterator[Table]:
-    """A table for each cost, since one of LaTeX's cannot run over a page."""
-    for label, row in zip(labels(rows), rows, strict=True):
-        lines = [[f"{name} =", exact(value)] for name, value in row.definitions.items()]
-        title, note = f"Names in the exact cost of {row.task}", f"Exact for {row.exact_for}."
-        yield Table(title, [label, "Definition"], lines, [note])
-        for name in names:
-            line = [_NAMES[name], exact(row.compact[name])]
-            yield Table(f"Exact cost of {row.task}", [label, "Exact cost"], [line])
+def _exact(row: Any, names: list[str]) -> Table:
+    formulas = [row.compact[name] for name in names]
+    lines = [[_NAMES[name], exact(each)] for name, each in zip(names, formulas, strict=True)]
+    lines += [[_where(name), exact(x)] for name, x in _needed(formulas, row.definitions).items()]
+    words = re.split(f"({'|'.join(map(re.escape, _SIGNS))})", row.exact_for)
+    notes: list[str] = [
+        Phrase("The formulas are exact for ", *(_SIGNS.get(x, x) for x in words), ".")
+    ]
+    notes += _on_bounds(row, names)
+    title = title_of([row], "Exact cost")
+    return Table(title, ["Cost", "Exact formula"], lines, notes, is_float=True, footnotes=notes)

@@ -1,14 +1,15 @@
 """What `estimate` returns."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from bloqs.errors import InputError
 from estimates.physical import Hardware
-from estimates.tables import Table
+from estimates.tables import Table, with_each_note_once
 from qtsvd._commands.estimate import tables as estimate_tables
+from qtsvd._commands.estimate.columns import chosen
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._data.tensor import face_order_notes
 from qtsvd._output.origin import DataResult
@@ -17,6 +18,8 @@ from qtsvd._output.result import NOT_IN_JSON
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+_MORE = "--details adds the other figures, with exact counts, and --show chooses the columns."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,17 +39,23 @@ class EstimateResult(DataResult):
     _show: str | Sequence[str] | None = field(default=None, metadata=NOT_IN_JSON)
     _digits: int | None = field(default=None, metadata=NOT_IN_JSON)
 
-    def _tables(self, of_numbers: Callable[..., list[Table]]) -> list[Table]:
+    def tables(self) -> list[Table]:
+        first, *others = self._tables(exact_details=True)
+        is_brief = self.rows[0].shape is not None and not (self._details or self._show)
+        return [dataclasses.replace(first, notes=[*first.notes, *[_MORE] * is_brief]), *others]
+
+    def _tables(self, exact_details: bool) -> list[Table]:
+        show = chosen(self._show)
         if self.rows[0].shape is None:
             from qtsvd._commands.estimate.formula_tables import formula_tables
 
-            return formula_tables(self.rows, self._details)
-        return of_numbers(self.rows, self.hardware, self._details)
-
-    def tables(self) -> list[Table]:
-        first, *others = self._tables(estimate_tables.for_reading)
+            first, *others = formula_tables(self.rows, self._details, show)
+        else:
+            numbers = estimate_tables.NumberTables(self.rows, self.hardware, show, self._digits)
+            first, *others = numbers.summary()
+            others += numbers.details(exact_details) if self._details else []
         notes = [*first.notes, *face_order_notes(self.face_order), *self.notes]
-        return [dataclasses.replace(first, notes=notes), *others]
+        return with_each_note_once([dataclasses.replace(first, notes=notes), *others])
 
     def render(self, format: str = "table") -> str:
         """In the format table, md, csv, latex or json. CSV has every figure, one line a row."""
@@ -54,11 +63,12 @@ class EstimateResult(DataResult):
             return self.to_json() + "\n"
         if format == "csv":
             return estimate_tables.flat(self.rows).to_csv()
-        if format == "table":
+        if format == "md":
+            return "\n".join(table.to_markdown() for table in self._tables(exact_details=True))
+        if format != "latex":
             return super().render(format)
-        first, *others = self._tables(estimate_tables.for_papers)
-        tables = [dataclasses.replace(first, notes=[*first.notes, *self.notes]), *others]
-        return "\n".join(table.render(format) for table in tables)
+        tables = (table.to_latex() for table in self._tables(exact_details=False))
+        return "% The preamble needs \\usepackage{booktabs}.\n" + "\n".join(tables)
 
     def to_frame(self) -> "pd.DataFrame":
         """The lines of the CSV. Integers too large for NumPy stay exact, as Python objects."""

@@ -1,80 +1,181 @@
 """The rows of an estimate as tables."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from estimates.physical import Hardware
-from estimates.tables import Table
-from qtsvd._output.ratios import times
-from qtsvd._output.result import text_of
-from qtsvd._output.units import duration
-
-Rows = Sequence[Any]
-
-_INPUTS = ("shape", "delta", "eps", "memory", "method")
-COST_NAMES = {
-    "walk_calls": "Walk calls",
-    "memory_queries": "Memory queries",
-    "t_gates": "T gates",
-    "toffolis": "Toffolis",
-    "two_qubit_gates": "Two-qubit gates",
-    "rotations": "Rotations",
-    "t_per_rotation": "T per rotation",
-    "t_count": "T-count",
-    "t_depth": "T-depth",
-    "depth": "Depth",
-    "logical_qubits": "Logical qubits",
-}
-_ALL_COLUMNS = COST_NAMES | {
-    "success_probability": "Success probability",
-    "shots": "Shots",
-    "unknown_probability": "Probability of a new cell",
-    "expected_attempts": "Expected attempts",
-    "expected_t_count": "Expected T-count",
-    "gradient_t_count": "T-count of a gradient",
-    "cheapest": "Cheapest",
-}
-_DETAILS = (
-    *("memory_queries", "t_gates", "toffolis", "rotations", "t_per_rotation"),
-    *("success_probability", "unknown_probability", "expected_attempts"),
+from estimates.tables import Phrase, Rounded, Table
+from qtsvd._commands.estimate import notes
+from qtsvd._commands.estimate.columns import (
+    BUDGET,
+    COSTS,
+    DEFAULT_DIGITS,
+    HEADINGS,
+    INPUTS,
+    PHYSICAL,
+    REPEATS,
+    SIZES,
 )
-_HEADLINE_COLUMNS = {name: label for name, label in _ALL_COLUMNS.items() if name not in _DETAILS}
-_SIZES = {
-    "phase_bits": "Phase bits",
-    "abs_bits": "Abs bits",
-    "degree": "Degree",
-    "amplification_rounds": "Amplification rounds",
-}
-_BUDGET = {
-    "angle_bits": "Angle bits",
-    "filter_error": "Filter error",
-    "angle_error": "Angle error",
-    "synthesis_error": "Synthesis error",
-    "rotation_error": "Error per rotation",
-}
-_PHYSICAL = {
-    "status": "Status",
-    "code_distance": "Code distance",
-    "physical_qubits": "Physical qubits",
-    "run_time_seconds": "Run time",
-    "failure_probability": "Failure probability",
-    "factories": "Factories",
-}
+from qtsvd._commands.estimate.verdict import answer, on_hardware, run_time, savings
+from qtsvd._commands.estimate.wording import (
+    INPUT_HEADINGS,
+    Rows,
+    input_cell,
+    input_of,
+    labels,
+    title_of,
+    varying,
+)
+from qtsvd._output.result import text_of
+
+__all__ = ["COST_NAMES", "NumberTables", "flat", "labels", "savings"]
+
+COST_NAMES = COSTS
+
+#: What the first table shows if there is room, from the most wanted down.
+_WANTED = (
+    "t_count",
+    "logical_qubits",
+    "t_depth",
+    "walk_calls",
+    "shots",
+    "expected_t_count",
+    "depth",
+)
+_FITS_A_COLUMN, _MOST_COLUMNS = 6, 8
+_LEAST_FIGURES = 4
+_SIDE_BY_SIDE = 4  # up to this many rows, each gets a column of the detailed tables
+_EVERY_DIGIT = 1000
 _BY_COST = ("approximate", "approximate_error", "leading_order")
 _NESTED = ("physical", *_BY_COST, "compact", "definitions", "breakdown", "upper_bounds")
-_SIDE_BY_SIDE = 4  # up to this many rows, each gets a column of the terminal
 
 
-def for_reading(rows: Rows, hardware: Hardware | None, details: bool) -> list[Table]:
-    if len(rows) > _SIDE_BY_SIDE:
-        shown = _ALL_COLUMNS if details else _HEADLINE_COLUMNS
-        return list(_concrete(rows, hardware, details, shown, _varying(rows)))
-    tables = _concrete(rows, hardware, True, _ALL_COLUMNS, inputs=())
-    return [table.transposed(labels(rows)) for table in tables]
+@dataclass(frozen=True)
+class NumberTables:
+    """The tables of an estimate for a shape or for data.
+
+    Attributes:
+        show: The columns that were asked for, if any.
+        digits: The significant digits that were asked for, if any.
+    """
+
+    rows: Rows
+    hardware: Hardware | None = None
+    show: Sequence[str] = ()
+    digits: int | None = None
+
+    def summary(self) -> list[Table]:
+        """What is shown by default: the main costs, and then those on hardware."""
+        rows, digits = self.rows, self.digits or DEFAULT_DIGITS
+        first = self._table(title_of(rows), self.show or self._main_figures(), digits)
+        verdict = answer(rows, digits)
+        sizes = list(notes.on_the_papers_sizes(rows, digits))
+        first = replace(
+            first,
+            answer=verdict,
+            notes=[*first.notes, *([] if "erratum" in verdict else sizes)],
+            footnotes=[*sizes, *first.footnotes],
+        )
+        if self.hardware is None or set(self.show) & set(PHYSICAL):
+            return [first]
+        names = list(PHYSICAL)[: _MOST_COLUMNS - len(varying(rows))]
+        machines = self._table(title_of(rows, "Cost on hardware"), names, digits)
+        return [first, replace(machines, answer=on_hardware(rows, digits))]
+
+    def details(self, exact: bool) -> list[Table]:
+        """Every other figure. Counts are `exact` only if no digits were asked for."""
+        rows, digits = self.rows, self.digits or DEFAULT_DIGITS
+        of_counts = _EVERY_DIGIT if exact and self.digits is None else digits
+        groups = {"All logical costs": COSTS | REPEATS, "Sizes and error budget": SIZES | BUDGET}
+        tables = [
+            self._table(title, [name for name in names if self._has(name)], digits, of_counts)
+            for title, names in groups.items()
+        ]
+        parts = {
+            _with_primes(part): [_rounded(row.breakdown.get(part), of_counts) for row in rows]
+            for part in dict.fromkeys(part for row in rows for part in row.breakdown)
+        }
+        tables += [self._of_columns("T-count by component", parts)] * bool(parts)
+        if len(rows) > _SIDE_BY_SIDE:
+            return tables
+        keys = len(varying(rows))
+        return [_without_first(keys, table).transposed(labels(rows)) for table in tables]
+
+    def _has(self, name: str) -> bool:
+        return any(_figure(row, name) is not None for row in self.rows)
+
+    def _main_figures(self) -> list[str]:
+        """As many as fit a column of a paper, beside the inputs that tell the rows apart."""
+        inputs = max(1, len(varying(self.rows)))
+        count = min(max(_FITS_A_COLUMN - inputs, _LEAST_FIGURES), _MOST_COLUMNS - inputs)
+        useful = [n for n in _WANTED if n == "t_count" or any(row[n] for row in self.rows)]
+        return [name for name in HEADINGS if name in useful[:count]]
+
+    def _table(
+        self, title: str, names: Sequence[str], digits: int, of_counts: int | None = None
+    ) -> Table:
+        columns = {
+            (HEADINGS | INPUT_HEADINGS)[name]: [
+                _cell(row, name, digits, of_counts or digits) for row in self.rows
+            ]
+            for name in names
+        }
+        footnotes = list(notes.caveats(self.rows, names))
+        if self.hardware is not None and set(names) & set(PHYSICAL):
+            reasons = (row.physical.reason for row in self.rows if row.physical.reason)
+            footnotes += [self.hardware.describe(), *dict.fromkeys(reasons)]
+        empty = [
+            f"The column {name} is empty, because it does not apply to this estimate."
+            for name in names
+            if name not in INPUTS and name not in PHYSICAL and not self._has(name)
+        ]
+        return replace(
+            self._of_columns(title, columns), notes=footnotes + empty, footnotes=footnotes
+        )
+
+    def _of_columns(self, title: str, columns: dict[str, list[Any]]) -> Table:
+        """Led by the inputs that tell the rows apart, unless those are among the `columns`."""
+        keys = {
+            INPUT_HEADINGS[name]: [input_cell(row, name) for row in self.rows]
+            for name in varying(self.rows)
+            if INPUT_HEADINGS[name] not in columns
+        }
+        lines = list(zip(*(keys | columns).values(), strict=True))
+        return Table(title, list(keys | columns), lines, is_float=True)
 
 
-def for_papers(rows: Rows, hardware: Hardware | None, details: bool) -> list[Table]:
-    return list(_concrete(rows, hardware, details, _ALL_COLUMNS, _inputs(rows)))
+def _with_primes(part: str) -> str:
+    """LaTeX would set the primes of P'' as a closing quotation mark."""
+    symbol, space, rest = part.partition(" ")
+    if not re.fullmatch(r"[A-Z]'+", symbol):
+        return part
+    return Phrase(Phrase(symbol, latex=f"${symbol}$"), space, rest)
+
+
+def _without_first(count: int, table: Table) -> Table:
+    return replace(table, headers=table.headers[count:], rows=[row[count:] for row in table.rows])
+
+
+def _figure(row: Any, name: str) -> Any:
+    holder = row.physical if name in PHYSICAL else row.budget if name in BUDGET else row
+    return getattr(holder, name, None)
+
+
+def _cell(row: Any, name: str, digits: int, of_counts: int) -> Any:
+    if name in INPUTS:
+        return input_cell(row, name)
+    value = _figure(row, name)
+    if name == "run_time_seconds":
+        return "out of reach" if value is None else run_time(value, digits)
+    return _rounded(
+        value, digits if isinstance(value, float) else of_counts, name in row.upper_bounds
+    )
+
+
+def _rounded(value: Any, digits: int, is_bound: bool = False) -> Rounded | None:
+    return None if value is None else Rounded(value, digits, is_bound=is_bound)
 
 
 def flat(rows: Rows) -> Table:
@@ -87,140 +188,19 @@ def flat(rows: Rows) -> Table:
 def _flattened(row: Any) -> Iterator[tuple[str, Any]]:
     for name, value in row.items():
         if name in ("budget", "physical") and value is not None:
-            yield from ((key, _cell(each)) for key, each in vars(value).items() if key not in row)
+            yield from ((key, _plain(each)) for key, each in vars(value).items() if key not in row)
         elif name in _BY_COST and value is not None:
-            yield from ((f"{key}_{name}", _cell(each)) for key, each in value.items())
+            yield from ((f"{key}_{name}", _plain(each)) for key, each in value.items())
         elif name == "shape":
-            yield name, _input(row, name)
+            yield name, input_of(row, name)
         elif name not in _NESTED and (name != "approximate_for" or value):
-            yield name, _cell(value)
+            yield name, _plain(value)
+    # Last, so that the other columns keep their places.
+    yield "upper_bounds", " ".join(row.upper_bounds)
 
 
-def _cell(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     if not hasattr(value, "is_Atom"):
         return value
     text = text_of(value)
     return f"({text})" if text.startswith("-") else text  # or a spreadsheet would run it
-
-
-def _input(row: Any, name: str) -> Any:
-    if name == "shape":
-        return "x".join(map(str, row.shape or "MNL"))
-    return None if name == "delta" and row.band else row[name]
-
-
-def _varying(rows: Rows) -> list[str]:
-    return [name for name in _INPUTS if len({_input(row, name) for row in rows}) > 1]
-
-
-def _inputs(rows: Rows) -> list[str]:
-    return [name for name in _INPUTS if any(_input(row, name) is not None for row in rows)]
-
-
-def _described(row: Any, names: Sequence[str]) -> str:
-    values = ((name, _input(row, name)) for name in names)
-    return ", ".join(
-        f"{name} {value:.6g}" if isinstance(value, float) else value
-        for name, value in values
-        if value is not None and value != name
-    )
-
-
-def labels(rows: Rows) -> list[str]:
-    """What tells each row from the others."""
-    names = _varying(rows) or ["method" if rows[0].method else "memory"]
-    return [_described(row, names) for row in rows]
-
-
-def title_of(rows: Rows) -> str:
-    first = rows[0]
-    common = [name for name in _INPUTS if name not in _varying(rows)]
-    extras = [
-        first.nonzeros
-        and any(row._follows_nonzeros for row in rows)
-        and f"{first.nonzeros:,} non-zeros",
-        first.tau and f"threshold {first.tau:.6g}",
-        not first.tau and first.tau_share and f"threshold {first.tau_share:g} of the norm",
-        first.per_face and first.rank and f"rank {first.rank}",
-        first.band and f"band {first.band:.3g}",
-        first.shrink and "shrinkage",
-        first.per_face and "per face",
-        first.row is not None and f"row {first.row}",
-        first.layers and f"{first.layers} layers of ansatz {first.ansatz}",
-        first.transform != "fourier" and first.transform,
-        first.amplify and "amplified",
-    ]
-    parts = [_described(first, common), *extras]
-    return f"Cost of {first.task}: {', '.join(part for part in parts if part)}"
-
-
-def _concrete(
-    rows: Rows, hardware: Hardware | None, details: bool, main: Any, inputs: Sequence[str]
-) -> Iterator[Table]:
-    def table(title: str, columns: dict[str, list[Any]], notes: Sequence[str] = ()) -> Table:
-        shown = {name: [_input(row, name) for row in rows] for name in inputs}
-        shown |= {name: cells for name, cells in columns.items() if set(cells) != {None}}
-        return Table(title, list(shown), list(zip(*shown.values(), strict=True)), notes)
-
-    def columns(names: dict[str, str], parts: Rows) -> dict[str, list[Any]]:
-        return {label: [getattr(part, name) for part in parts] for name, label in names.items()}
-
-    yield table(title_of(rows), columns(main, rows), list(_notes(rows)))
-    if hardware is not None:
-        machines = columns(_PHYSICAL, [row.physical for row in rows])
-        machines["Run time"] = [seconds and duration(seconds) for seconds in machines["Run time"]]
-        reasons = {row.physical.reason: None for row in rows if row.physical.reason}
-        yield table("One attempt on hardware", machines, [hardware.describe(), *reasons])
-    if details:
-        budget = columns(_SIZES, rows) | columns(_BUDGET, [row.budget for row in rows])
-        unbounded = any(row.budget.filter_error is None for row in rows)
-        note = "The paper's register sizes, and sizes set by hand, promise no filter error."
-        yield table("Sizes and error budget", budget, [note] * unbounded)
-        parts = {name: None for row in rows for name in row.breakdown}
-        shares = {name: [row.breakdown.get(name) for row in rows] for name in parts}
-        yield table("T-count by component", shares)
-
-
-def _notes(rows: Rows) -> Iterator[str]:
-    first = rows[0]
-    yield f"For one attempt, with {first.entries} entries and {first.synthesis} rotations."
-    for memory in dict.fromkeys(row.memory for row in rows if row._is_black_box):
-        yield f"Memory {memory} is a black box: its queries count no T gates and no qubits."
-    if first.shots is not None:
-        yield (
-            "Expected T-count covers one evaluation of the objective: the shots that give the "
-            f"captured share of the energy to {first.precision:g} at rank {first.rank}. A gradient "
-            "takes two evaluations for each parameter, and an optimisation takes many gradients."
-        )
-    if first.exclude_known:
-        yield "Expected attempts and T-count are for one cell that has no value."
-    if first.amplify and first.kept_energy is None:
-        yield f"Amplified from a success probability of {first.unamplified_probability:g}."
-    for row in rows:
-        errors = (row.budget.filter_error or 0, row.budget.angle_error, row.budget.synthesis_error)
-        if sum(errors) > row.eps * (1 + 1e-9):
-            yield f"With {row.angle_bits} angle bits, the bound on the error is above eps."
-            break
-    if _varying(rows) == ["method"] and (comparison := savings(rows)):
-        yield comparison
-
-
-def savings(rows: Rows) -> str | None:
-    """For rows that differ in their method. The paper's ratio never stands without a fair one."""
-    alike = sorted((row for row in rows if row.budget.filter_error), key=lambda row: row.t_count)
-    if len(alike) < 2:
-        return None
-    best, rival, *_ = alike
-    sentences = [
-        f"With the flag and the work registers 0, {best.method} is within eps for the fewest T "
-        f"gates. Its best rival here, {rival.method}, takes {times(rival.t_count, best.t_count)}x "
-        "as many for that guarantee."
-    ]
-    sentences += (
-        f"Method {row.method} takes {times(row.like_for_like_t_count, best.t_count)}x for it, "
-        f"with {row.like_for_like_phase_bits} phase bits. Its row has the paper's own sizes, which "
-        f"are for the flag alone being 0, and takes {times(row.t_count, best.t_count)}x."
-        for row in rows
-        if row.like_for_like_t_count
-    )
-    return " ".join(sentences)

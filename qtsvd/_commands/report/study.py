@@ -157,7 +157,7 @@ class Study:
     @cached_property
     def machines(self) -> EstimateResult:
         """Each method in the chosen memory, on hardware."""
-        options = self.options | self.assumptions
+        options = self.options | self.assumptions | {"details": True}
         return estimate(
             self.tensor, method=self._methods, memory=self.memory.given, physical=True, **options
         )

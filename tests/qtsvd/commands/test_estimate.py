@@ -36,8 +36,8 @@ def test_the_methods_are_compared_like_for_like():
     assert (paper.like_for_like_phase_bits, paper.like_for_like_t_count) == (19, fair.t_count)
     for format in ("table", "md", "latex"):
         text = " ".join(result.render(format).split())
-        assert f"kaiser, takes {kaiser.t_count / qsvt.t_count:.1f}x" in text
-        assert f"paper takes {round(fair.t_count / qsvt.t_count):,}x for it" in text
+        assert f"kaiser needs {kaiser.t_count / qsvt.t_count:.1f} times as many T gates" in text
+        assert f"the paper's circuit {round(fair.t_count / qsvt.t_count):,} times" in text
 
 
 def test_a_block_encoding_beats_the_published_count():
@@ -88,7 +88,7 @@ def test_rows_are_exact_at_the_largest_sizes(cli):
     assert row["t_count"] == row["t_gates"] + row["rotations"] * row["t_per_rotation"] > 10**55
     (line,) = csv.DictReader(io.StringIO(cli("estimate", *options, "--format", "csv").out))
     assert int(line["t_count"]) == row["t_count"]
-    assert f"{row['t_count']:,}" in cli("estimate", *options, "--format", "latex").out
+    assert f"{row['t_count']:,}" in cli("estimate", *options, "--details").out
     frame = qtsvd.estimate(shape="2^30x2^30x2^30", eps=1e-12, memory="qrom").to_frame()
     assert frame["t_count"][0] == row["t_count"]
 
@@ -188,6 +188,7 @@ def test_physical_costs_or_out_of_reach(cli, tmp_path):
 
 
 def test_tables_are_written_by_suffix(tmp_path):
-    for suffix, start in {"md": "| shape", "tex": r"\begin{tabular}", "json": '{"rows"'}.items():
+    for suffix, start in {"md": "| Method", "tex": r"\begin{table}", "json": '{"rows"'}.items():
         qtsvd.estimate(shape="4x4x4", out=tmp_path / f"t.{suffix}")
-        assert (tmp_path / f"t.{suffix}").read_text().startswith(start)
+        lines = (tmp_path / f"t.{suffix}").read_text("utf-8").splitlines()
+        assert any(line.startswith(start) for line in lines)

@@ -97,7 +97,7 @@ def test_the_page_is_self_contained_and_labels_stay_text(tmp_path, monkeypatch):
     ratios = [float(each.replace(",", "")) for each in re.findall(r"([\d,.]+)x\b", cheaper)]
     counts = kaiser.t_count, paper.like_for_like_t_count, paper.t_count
     assert ratios == pytest.approx([count / qsvt.t_count for count in counts], rel=0.02)
-    assert re.search("work registers 0.* best rival here, kaiser.* flag alone", cheaper)
+    assert re.search("qsvt is the cheapest.* same accuracy, kaiser.* as published", cheaper)
 
     fewest = next(line for line in lines_of(tmp_path / "qubits.csv") if line["method"] == "qsvt")
     (limited,) = qtsvd.estimate(

@@ -11,6 +11,7 @@ import sympy
 
 import qtsvd
 from estimates.typeset import parsable, readable
+from qtsvd._commands.estimate.formula_tables import formula_tables
 from tests.qtsvd.commands.test_estimate import COSTS, MEMORIES, one
 
 
@@ -168,9 +169,8 @@ def test_the_short_names_that_are_shown_have_their_exact_values():
     row = symbolic_row(method="qsvt", memory="qroam")
     concrete = one(shape="512x2048x32", method="qsvt", delta=0.02, eps=0.003)
     values = {"M": 512, "N": 2048, "L": 32, "delta": 0.02, "eps": 0.003}
-    shown = re.findall(
-        r"where (\w) = +(.+)", symbolic_result(method="qsvt", memory="qroam").render()
-    )
+    table, *_ = formula_tables([row], details=False, show=COSTS)
+    shown = re.findall(r"where (\w) = +(.+)", table.to_text(width=10**5))
     for name, text in shown:
         values[name] = int(evaluate(parsed(re.sub(r"log2\(", "1/log(2)*log(", text)), **values))
     assert [values[name] for name in "Dbt"] == [
@@ -225,11 +225,10 @@ def test_each_medium_leads_with_the_short_formulas():
     text = "".join(table.to_text(width=10**5) for table in result.tables())
     assert max(map(len, text.splitlines())) < 160
     assert "Sum" not in text
-    assert re.search(
-        r"T-count +\(D \+ [\d.]+\)\*\([\d.]+\*sqrt\(L\*M\*N\*b\)", text.splitlines()[3]
-    )
+    assert text.startswith("One run takes O(")
+    assert re.search(r"T-count +\(D \+ [\d.]+\)\*\([\d.]+\*sqrt\(L\*M\*N\*b\)", text)
     for format in ("md", "latex"):
-        assert re.search(r"T-count . \$.*\\sqrt\{L M N b\}.*\\log_\{2\}", result.render(format))
+        assert re.search(r"T-count . .*\$.*\\sqrt\{L M N b\}.*\\log_\{2\}", result.render(format))
     first = re.search("<math>.*?</math>", result._repr_html_())[0]
     root = ElementTree.fromstring(first).find(".//msqrt")
     assert "".join(root.itertext()).replace("\N{INVISIBLE TIMES}", "") == "LMNb"

@@ -1,0 +1,77 @@
+"""What a reader must know before trusting the numbers of a resource table."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from estimates.tables import Phrase, Rounded
+from qtsvd._commands.estimate.wording import AT_MOST, EPS, Rows, listed
+
+_PAPER = "arXiv:2405.19485"
+
+
+def caveats(rows: Rows, shown: Collection[str]) -> Iterator[str]:
+    """Those that must stay with the figures `shown`, wherever the table is pasted."""
+    yield from black_boxes(rows)
+    if any(name in row.upper_bounds for name in shown for row in rows):
+        yield Phrase(
+            *("A figure marked ", AT_MOST, " is an upper bound. "),
+            "It depends on which of the stored bits are 1, and here the worst case is assumed.",
+        )
+    for row in rows:
+        errors = (row.budget.filter_error or 0, row.budget.angle_error, row.budget.synthesis_error)
+        if sum(errors) > row.eps * (1 + 1e-9):
+            yield Phrase(f"With only {row.angle_bits} angle bits, the error may exceed ", EPS, ".")
+            break
+    unchecked = [row for row in rows if row.budget.filter_error is None]
+    if methods := list(dict.fromkeys(row.method for row in unchecked if not _is_published(row))):
+        named = f"method{'s' * (len(methods) > 1)} {listed(methods)}"
+        yield Phrase(f"The error of {named} is not known to be within ", EPS, " here.")
+    yield from _on_repeats(rows[0], shown)
+
+
+def black_boxes(rows: Rows) -> Iterator[str]:
+    for memory in dict.fromkeys(row.memory for row in rows if row._is_black_box):
+        yield f"Memory {memory} is a black box, so its own gates and qubits are not counted."
+
+
+def _is_published(row: Any) -> bool:
+    """Whether the row has the paper's own register sizes, which have a guarantee of their own."""
+    return row.like_for_like_t_count is not None
+
+
+def on_the_papers_sizes(rows: Rows, digits: int) -> Iterator[str]:
+    """The paper's T-count never stands without the one that can be compared with the others."""
+    papers = list(filter(_is_published, rows))
+    if not papers:
+        return
+    effect = Phrase("needs other sizes, and is the fair comparison")
+    if len(papers) == 1:
+        effect = Phrase("would make its T-count ", Rounded(papers[0].like_for_like_t_count, digits))
+    yield Phrase(
+        f"Method {papers[0].method} has the register sizes of {_PAPER}, which post-selects the ",
+        "flag qubit alone. Post-selecting the work registers too, as the other methods do, ",
+        effect,
+        ".",
+    )
+
+
+def _on_repeats(first: Any, shown: Collection[str]) -> Iterator[str]:
+    if first.shots is not None and {"shots", "expected_t_count"} & set(shown):
+        yield (
+            "The shots and the expected T-count are those of one evaluation of the objective, "
+            f"which measures the share of the energy in rank {first.rank} to {first.precision:g}. "
+            "A gradient takes two evaluations for each parameter, and an optimisation takes many "
+            "gradients."
+        )
+    elif {"expected_attempts", "expected_t_count"} & set(shown) and first.expected_t_count:
+        wanted = "one succeeds"
+        if getattr(first, "new_columns", False):
+            wanted = "one names a column in which the row has no value"
+        elif first.exclude_known:
+            wanted = "one names a cell that has no value"
+        yield f"An expected figure covers all the runs that it takes, on average, until {wanted}."
+    if first.amplify and first.kept_energy is None and first.unamplified_probability:
+        yield (
+            "The amplification is sized for a circuit that succeeds with probability "
+            f"{first.unamplified_probability:g} without it."
+        )

@@ -1,0 +1,118 @@
+"""How a resource table names its estimates, and what its title says that they share."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from estimates.tables import Phrase, Rounded
+from qtsvd._commands.estimate.columns import DEFAULT_DIGITS, INPUTS
+
+Rows = Sequence[Any]
+
+DELTA, EPS = Phrase("delta", latex=r"$\delta$"), Phrase("eps", latex=r"$\epsilon$")
+AT_MOST = Phrase("<=", latex=r"$\le$", unicode="≤")
+INPUT_HEADINGS = dict(zip(INPUTS, ("Shape", DELTA, EPS, "Memory", "Method"), strict=True))
+
+_CIRCUITS = {
+    "truncate": "truncation",
+    "recommend": "recommendation",
+}
+_TYPED_DIGITS = 6
+_LEAST_AS_A_POWER = 2**14
+
+
+def input_of(row: Any, name: str) -> Any:
+    """One of `INPUTS`, or None where it does not apply."""
+    if name == "shape":
+        return "x".join(map(str, row.shape or "MNL"))
+    return None if name == "delta" and row.band else row[name]
+
+
+def input_cell(row: Any, name: str) -> Any:
+    """The same for people to read."""
+    if name == "shape":
+        sides = list(map(_side, row.shape)) if row.shape else list("MNL")
+        latex = r"{\times}".join(re.sub(r"\^(\d+)", r"^{\1}", side) for side in sides)
+        return Phrase("x".join(sides), latex=f"${latex}$", unicode="×".join(sides))
+    value = input_of(row, name)
+    return _setting(value) if isinstance(value, float) else value
+
+
+def _side(length: int) -> str:
+    is_large_power = length.bit_count() == 1 and length >= _LEAST_AS_A_POWER
+    return f"2^{length.bit_length() - 1}" if is_large_power else str(length)
+
+
+def _setting(value: float) -> Rounded:
+    """A number that was typed keeps its digits, and one that was measured gets the usual few."""
+    is_typed = float(f"{value:.{_TYPED_DIGITS}g}") == value
+    return Rounded(value, _TYPED_DIGITS if is_typed else DEFAULT_DIGITS)
+
+
+def varying(rows: Rows) -> list[str]:
+    """The inputs that tell the rows apart."""
+    return [name for name in INPUTS if len({input_of(row, name) for row in rows}) > 1]
+
+
+def labels(rows: Rows) -> list[str]:
+    """What tells each row from the others."""
+    names = varying(rows) or ["method" if rows[0].method else "memory"]
+    return [_joined([_short(row, name) for name in names if input_of(row, name)]) for row in rows]
+
+
+def _short(row: Any, name: str) -> Any:
+    cell = input_cell(row, name)
+    return Phrase(INPUT_HEADINGS[name], " ", cell) if isinstance(cell, Rounded) else cell
+
+
+def _joined(parts: Sequence[Any], last: str = ", ") -> Phrase:
+    joints = ["", *[", "] * (len(parts) - 2), last][: len(parts)]
+    return Phrase(*(each for pair in zip(joints, parts, strict=True) for each in pair))
+
+
+def listed(parts: Sequence[Any]) -> Phrase:
+    """As in "a, b and c", with each part still typeset."""
+    return _joined(parts, " and ")
+
+
+def title_of(rows: Rows, what: str = "Cost") -> Phrase:
+    """The circuit, and every setting that the rows have in common."""
+    first, differing = rows[0], varying(rows)
+    circuit = f"{what} of one {_CIRCUITS.get(str(first.task), first.task)} circuit"
+    tensor = Phrase(f"a {first.entries} ", input_cell(first, "shape"), " tensor")
+    if "shape" in differing:
+        tensor = Phrase(f"{' or '.join(dict.fromkeys(row.entries for row in rows))} tensors")
+    shared = [name for name in reversed(INPUTS[1:]) if name not in differing]
+    settings = [*_inputs(first, shared), *filter(None, _options(rows))]
+    return Phrase(circuit, " for ", tensor, ", with " * bool(settings), listed(settings))
+
+
+def _inputs(row: Any, names: Sequence[str]) -> Iterator[Any]:
+    for name in names:
+        cell = input_cell(row, name)
+        if isinstance(cell, Rounded):
+            yield Phrase(INPUT_HEADINGS[name], " = ", cell)
+        elif cell is not None and name in ("method", "memory"):
+            yield f"{name} {cell}"
+
+
+def _options(rows: Rows) -> list[Any]:
+    first = rows[0]
+    counts_nonzeros = first.nonzeros and any(row._follows_nonzeros for row in rows)
+    share = not first.tau and first.tau_share
+    return [
+        counts_nonzeros and f"{first.nonzeros:,} non-zeros",
+        first.tau and Phrase("threshold ", _setting(first.tau)),
+        share and Phrase("a threshold of ", _setting(share), " of the norm"),
+        first.per_face and first.rank and f"rank {first.rank}",
+        first.band and Phrase("band ", _setting(first.band)),
+        first.shrink and "shrinkage",
+        first.per_face and "a filter for each face",
+        first.row is not None and f"row {first.row}",
+        first.layers and f"{first.layers} layer{'s' * (first.layers > 1)} of ansatz {first.ansatz}",
+        first.layers and Phrase("precision ", _setting(first.precision)),
+        first.transform != "fourier" and f"transform {first.transform}",
+        first.amplify and "amplitude amplification",
+        first.max_qubits and f"at most {first.max_qubits:,} qubits",
+        first.synthesis != "ross-selinger" and f"{first.synthesis} rotations",
+    ]

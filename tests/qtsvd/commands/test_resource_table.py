@@ -1,0 +1,106 @@
+import csv
+import io
+import re
+import shutil
+import subprocess
+from decimal import Decimal
+from functools import cache
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import qtsvd
+from estimates.tables import Rounded
+
+GRID = {"shape": ("8x8x4", "2^20x2^20x64"), "eps": (0.1, 0.01), "delta": (0.1, 0.2)}
+GRID |= {"memory": ("oracle", "qrom"), "method": ("kaiser", "qsvt")}
+
+
+@cache
+def estimated(**options):
+    return qtsvd.estimate(**{"shape": "1024x1024x64"} | options)
+
+
+@given(st.integers(0, 10**400) | st.floats(1e-300, 1e300), st.integers(1, 8), st.booleans())
+def test_a_rounded_number_is_right_to_its_digits_and_a_bound_stays_one(value, digits, is_bound):
+    text = str(Rounded(value, digits, is_bound=is_bound))
+    assert text.startswith("<=") == is_bound
+    shown, exact = Decimal(text.strip("<=").replace(",", "")), Decimal(repr(value))
+    assert len(shown.normalize().as_tuple().digits) <= digits
+    step = Decimal(10) ** (exact.adjusted() - digits + 1)
+    assert 0 <= shown - exact <= step if is_bound else abs(shown - exact) <= step / 2
+
+
+def test_the_default_table_has_the_main_figures_and_its_constants_in_the_title():
+    result = estimated()
+    (table,) = result.tables()
+    assert table.answer.startswith("qsvt is the cheapest")
+    assert table.headers[0] == "Method" and "T gates" not in table.headers
+    assert all(each in table.title for each in ("1024x1024x64", "qroam", "eps = 0.01", "delta"))
+    for line, row in zip(table.rows, result.rows, strict=True):
+        shown = dict(zip(table.headers, map(str, line), strict=True))
+        assert float(shown["T-count"].replace(",", "")) == float(f"{row.t_count:.3g}")
+        assert shown["Depth"].startswith("<=") and "depth" in row.upper_bounds
+    assert result.render().count("is an upper bound") == 1
+
+
+def test_a_depth_that_was_counted_is_not_marked_as_a_bound(check_tensor):
+    text = qtsvd.estimate(check_tensor, method="qsvt", show="depth").render()
+    assert "<=" not in text and "bound" not in text
+
+
+def test_no_default_table_has_more_than_eight_columns():
+    for result in (estimated(physical=True), estimated(**GRID, physical=True)):
+        assert [len(table.headers) <= 8 for table in result.tables()] == [True, True]
+
+
+def test_show_and_digits_change_the_table_and_never_the_csv_or_the_json():
+    result = estimated(show="two_qubit_gates, qubits", digits=20)
+    (table,) = result.tables()
+    assert list(table.headers) == ["Method", "Two-qubit gates", "Logical qubits"]
+    assert f"<={result.rows[0].two_qubit_gates:,}" in result.render()
+    assert result.to_json() == estimated().to_json()
+    assert result.render("csv") == estimated().render("csv")
+    lines = list(csv.DictReader(io.StringIO(result.render("csv"))))
+    assert [int(line["t_count"]) for line in lines] == [row.t_count for row in result.rows]
+    assert lines[0]["upper_bounds"] == "depth two_qubit_gates"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--shape 4x4x4 --show t_cont", "Did you mean t_count?"),
+        ("--shape 4x4x4 --show run_time", "Add --physical"),
+        ("--shape 4x4x4 --digits 0", "digits"),
+        ("--symbolic --show success_probability", "no formula"),
+    ],
+)
+def test_a_table_that_cannot_be_made_is_refused(cli, options, cause):
+    ran = cli("estimate", *options.split())
+    assert (ran.code, cause in " ".join(ran.err.split())) == (2, True)
+
+
+def test_each_note_is_printed_once():
+    notes = [note for table in estimated(details=True).tables() for note in table.notes]
+    assert len(notes) == len(set(notes)) > 0
+
+
+def has_ieeetran():
+    found = shutil.which("kpsewhich") and shutil.which("pdflatex")
+    return (
+        found and not subprocess.run(["kpsewhich", "IEEEtran.cls"], capture_output=True).returncode
+    )
+
+
+@pytest.mark.skipif(not has_ieeetran(), reason="needs pdflatex with the class IEEEtran")
+def test_the_latex_fits_a_two_column_paper(tmp_path):
+    results = estimated(), estimated(details=True), estimated(**GRID, physical=True)
+    tables = [result.render("latex") for result in results]
+    assert r"\begin{table}" in tables[0] and "table*" not in tables[0]
+    start = r"\documentclass[conference]{IEEEtran}\usepackage{booktabs}\begin{document}Text"
+    (tmp_path / "t.tex").write_text("\n".join([start, *tables, r"\end{document}"]), "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "t.tex"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert ran.returncode == 0, ran.stdout
+    assert not re.search("Overfull|too large", ran.stdout)
