@@ -2,57 +2,45 @@
 
 import html
 import re
+import textwrap
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import pygraphviz
 import sympy
 from qualtran import Bloq
 
-from bloqs.absolute_value import AbsoluteValue
-from bloqs.arithmetic import Add, GreaterThan
 from bloqs.core.abbreviation import abbreviations_in
-from bloqs.core.fold import tally
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.fourier_copy import FourierCopy
-from bloqs.loading.monomials import Monomials, MoreMonomials
-from bloqs.loading.pairing import PairedLookup, PairedPick
-from bloqs.loading.select import LoadBlock
-from bloqs.lookup import Lookup
-from bloqs.phase_gradient import PhaseGradient
-from bloqs.qft import QFT
 from bloqs.staged_bloq import forward_of
-from bloqs.variational.block_encoding import DataBlockEncoding
-from bloqs.zero_phases import ZeroPhase, ZeroReflection, ZeroRotation
-from estimates._gate_set import ROTATIONS, instructions
+from estimates._labels import is_part, is_rotation, label, size_text
+from estimates._outline import Outline, callees
 from estimates.approximation import Approximator, whole_percent
 from estimates.costs import Costs
-from estimates.typeset import readable
 
-#: Without a depth, a graph goes down to these building blocks.
-_BLOCKS = (AbsoluteValue, Add, FourierCopy, GreaterThan, PhaseGradient, QFT)
-_LOADING = (LoadBlock, Lookup, Monomials, MoreMonomials, PairedLookup, PairedPick)
-_ZERO_TESTS = (ZeroPhase, ZeroReflection, ZeroRotation)
-_NAMED_BY_THE_PAPER = (DataBlockEncoding, FourierCopy)  # shown even where they take no T gates
+__all__ = [
+    "Edge",
+    "Node",
+    "call_graph",
+    "calls_text",
+    "figures",
+    "share_text",
+    "size_text",
+    "t_shares",
+    "to_graphviz",
+]
+
 _FILLS = ("#f4f6f8", "#fdeedd", "#fbd5ae", "#f6b26b")
-_PRETTY = {
-    r"\*\*2(?![\d.])": "²",
-    r"\*\*3(?![\d.])": "³",
-    r"\*\*": "^",
-    "sqrt": "√",
-    "log2": "log₂",
-    "Max": "max",
-    "Min": "min",
-    "delta": "δ",
-    "eps": "ε",
-    r"(?<=\b[LMN])\*(?=[LMN]\b)": "",
-    r"\*": "·",
-    " - ": " \N{MINUS SIGN} ",
-}
-_LINE = 52  # characters, after which a formula goes on below
+_GREY = "#59636e"
+_LINE = 34  # characters, after which a formula goes on below
+_CAPTION = 84  # characters in a line
 _SHORT_COUNT = 12  # characters, up to which a symbolic count of calls stays as it is
+_LONG_FORMULA = 48  # characters, beyond which arithmetic gets its order, since it is a small part
+_SIZES_APART = 2  # up to so many sizes of one callee get a node each, in a default graph
 
 _NOTABLE_ERROR = 0.1
 _USELESS_ERROR = 0.5  # as for a small table, whose cost is all in the rounding of its blocks
@@ -60,13 +48,22 @@ _USELESS_ERROR = 0.5  # as for a small table, whose cost is all in the rounding 
 
 @dataclass
 class Node:
-    """One call of `bloq`. Of `sizes` callees that differ in size alone, it is the dearest."""
+    """One call of `bloq`. Of `sizes` callees that differ in size alone, it is the dearest.
+
+    Attributes:
+        name: What the code calls it.
+        label: What a drawing calls it, which is the paper's name if it has one.
+        is_portion: Whether it is only the lookups of `bloq`, or only its additions. Its qubits are
+            then those of the whole.
+    """
 
     name: str
     bloq: Bloq
     costs: Costs
     sizes: Size = 1
     edges: list["Edge"] = field(default_factory=list)
+    label: str = ""
+    is_portion: bool = False
 
 
 class Edge(NamedTuple):
@@ -85,46 +82,67 @@ def call_graph(
     depth: int | None = None,
     cliffords: bool = False,
 ) -> list[Node]:
-    """The nodes, root first. A bloq and its inverse share a node if they take the same T gates."""
-    root = Node(name or _name(bloq), bloq, cost(bloq))
-    nodes: dict[Bloq | str, Node] = {bloq: root}
+    """The nodes, root first. A bloq and its inverse share a node if they take the same T gates.
+
+    Without a `depth`, the nodes are the paper's parts and what they call, and all the lookups of a
+    part are one leaf. With a `depth`, they are the bloqs as they call each other, to that level.
+    """
+    outline = Outline(cost)
+    root = Node(name or _name(bloq), bloq, cost(bloq), label=name or label(bloq))
+
+    def edges(caller: Node, level: int) -> Iterator[Edge]:
+        if depth is not None:
+            yield from _edges(callees(caller.bloq) if level < depth else {}, cost, 1)
+        elif caller.is_portion:
+            return
+        elif halves := outline.lookups_and_additions(caller.bloq):
+            for kind, costs in zip(("lookups", "additions"), halves, strict=True):
+                text = f"{caller.label} {kind}"
+                node = Node(text, caller.bloq, costs, label=text, is_portion=True)
+                yield Edge(node, 1, costs.t_count)
+        elif level == 0 or outline.opens(caller.bloq):
+            yield from _edges(outline.parts(caller.bloq), cost, _SIZES_APART)
+
+    def key(node: Node) -> Hashable:
+        is_by_cost = depth is None or node.name == "Rotation"
+        return (node.name, node.costs, node.sizes) if is_by_cost else node.bloq
+
+    nodes: dict[Hashable, Node] = {None: root}
     waiting = deque([(root, 0)])
     while waiting:
         caller, level = waiting.popleft()
-        is_block = (
-            isinstance(forward_of(caller.bloq), _BLOCKS + _LOADING + _ZERO_TESTS) and level > 0
-        )
-        if level == depth or (depth is None and is_block):
-            continue
-        for edge in _edges(caller.bloq, cost):
+        for edge in edges(caller, level):
             node = edge.callee
             is_free = node.costs.t_count == 0 and node.costs.memory_queries == 0
-            if cliffords or not is_free or isinstance(node.bloq, _NAMED_BY_THE_PAPER):
-                key = node.name if node.name == "Rotation" else node.bloq
-                if nodes.setdefault(key, node) is node:
+            if cliffords or not is_free or is_part(node.bloq) or isinstance(node.bloq, FourierCopy):
+                if (known := nodes.setdefault(key(node), node)) is node:
                     waiting.append((node, level + 1))
-                caller.edges.append(edge._replace(callee=nodes[key]))
+                caller.edges.append(edge._replace(callee=known))
     return list(nodes.values())
 
 
 def _name(bloq: Bloq) -> str:
-    steps = instructions(bloq)
-    return "Rotation" if steps and steps[0].name in ROTATIONS else str(bloq)
+    return "Rotation" if is_rotation(bloq) else str(bloq)
 
 
-def _edges(bloq: Bloq, cost: Callable[[Bloq], Costs]) -> Iterator[Edge]:
-    families: dict[str, dict[Bloq, Size]] = {}
-    for callee, times in tally(getattr(bloq, "structure", ())):
+def _edges(calls: Mapping[Bloq, Size], cost: Callable[[Bloq], Costs], apart: int) -> Iterator[Edge]:
+    """An edge for each name, or one for each of its sizes if there are no more than `apart`."""
+    by_name: dict[str, dict[Size, Edge]] = {}
+    for callee, times in calls.items():
         if cost(forward_of(callee)).t_count == cost(callee).t_count:
             callee = forward_of(callee)
-        family = families.setdefault(_name(callee), {})
-        family[callee] = family.get(callee, 0) + times
-    for label, family in families.items():
-        counts = {member: cost(member).t_count for member in family}
-        dearest = max(counts, key=lambda member: len(counts) > 1 and _typical(counts[member]))
-        sizes = len(family) if len(set(counts.values())) > 1 else 1
-        t_count = sum(times * counts[member] for member, times in family.items())
-        yield Edge(Node(label, dearest, cost(dearest), sizes), sum(family.values()), t_count)
+        name, costs = _name(callee), cost(callee)
+        node = Node(name, callee, costs, label=name if name == "Rotation" else label(callee))
+        sizes = by_name.setdefault(name, {})
+        node, before, _ = sizes.get(costs.t_count, (node, 0, 0))
+        sizes[costs.t_count] = Edge(node, before + times, (before + times) * costs.t_count)
+    for sizes in by_name.values():
+        if len(sizes) <= apart:
+            yield from sizes.values()
+            continue
+        dearest, edges = sizes[max(sizes, key=_typical)].callee, sizes.values()
+        dearest.sizes = len(sizes)
+        yield Edge(dearest, sum(each.calls for each in edges), sum(each.t_count for each in edges))
 
 
 def _typical(count: Size) -> Any:
@@ -143,32 +161,51 @@ def to_graphviz(
 ) -> pygraphviz.AGraph:
     """Ready to draw. Symbolic counts are shown as `approximate`, or else like depths by `order`."""
     font = {"fontname": "Helvetica", "fontsize": "11"}
-    graph = pygraphviz.AGraph(directed=True, strict=False, ranksep="0.3", nodesep="0.25", **font)
-    graph.graph_attr.update(label=f"<{'<br/>'.join(map(html.escape, ['', *caption]))}>", pad="0.2")
-    graph.node_attr.update(shape="box", style="rounded,filled", color="#59636e", **font)
-    graph.node_attr.update(margin="0.12,0.05")
-    graph.edge_attr.update(color="#59636e", arrowsize="0.7", **font)
+    graph = pygraphviz.AGraph(directed=True, strict=False, ranksep="0.2", nodesep="0.15", **font)
+    lines = (line for each in caption for line in textwrap.wrap(each, _CAPTION))
+    below = "<br/>".join(map(html.escape, ["", *lines]))
+    graph.graph_attr.update(label=f"<{below}>", pad="0.1", fontsize="10")
+    graph.node_attr.update(shape="box", style="rounded,filled", color=_GREY, **font)
+    graph.node_attr.update(margin="0.07,0.04")
+    graph.edge_attr.update(color=_GREY, arrowsize="0.7", **font)
     number = {id(node): index for index, node in enumerate(nodes)}
-    shares = _shares(nodes)
-    for index, node in enumerate(nodes):
+    for index, (node, share) in enumerate(zip(nodes, t_shares(nodes), strict=True)):
         costs = (line for each in figures(node, order, approximate) for line in _wrapped(each))
-        lines = [f"<b>{html.escape(node.name)}</b>", *map(html.escape, costs)]
-        rows = "".join(f"<tr><td>{line}</td></tr>" for line in lines)
-        fill = _FILLS[sum(shares[id(node)] >= step for step in (0.01, 0.1, 0.5))]
-        label = f'<<table border="0" cellspacing="0" cellpadding="1">{rows}</table>>'
-        graph.add_node(index, label=label, fillcolor=fill)
+        name = f'<font point-size="13"><b>{html.escape(node.label or node.name)}</b></font>'
+        name += f" {html.escape(share_text(share))}" if index and share else ""
+        rows = "".join(f"<tr><td>{line}</td></tr>" for line in (name, *map(html.escape, costs)))
+        fill = _FILLS[sum((share or 0) >= step for step in (0.01, 0.1, 0.5))]
+        table = f'<<table border="0" cellspacing="0" cellpadding="0">{rows}</table>>'
+        graph.add_node(index, label=table, fillcolor=fill)
     for node in nodes:
         for callee, calls, _ in node.edges:
-            graph.add_edge(number[id(node)], number[id(callee)], label=_times(calls, approximate))
+            times = calls_text(calls, approximate)
+            graph.add_edge(number[id(node)], number[id(callee)], label=times and f" {times} ")
     return graph
 
 
-def _times(calls: Size, approximate: Approximator | None) -> str:
-    sign, shown = "×", _text(calls)
-    if approximate and is_symbolic(calls) and (len(shown) > _SHORT_COUNT or "_" in shown):
-        short = _text(approximate(calls).expression)
+def calls_text(calls: Size, approximate: Approximator | None) -> str:
+    """What stands on an edge, which is nothing for a single call."""
+    sign, shown = "×", size_text(calls)
+    if (
+        approximate
+        and is_symbolic(calls)
+        and (len(shown) > _SHORT_COUNT or re.search("[_,]", shown))
+    ):
+        short = size_text(approximate(calls).expression)
         sign, shown = "×" if short == shown else "≈×", short
-    return f" {sign}({shown}) " if " " in shown else f" {sign}{shown} "
+    if shown == "1":
+        return ""
+    return f"{sign}({shown})" if " " in shown else f"{sign}{shown}"
+
+
+def share_text(share: float) -> str:
+    """A percentage that is 0 or 100 only if the share is."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if 0.999 < share < 1 - 1e-12:
+        return ">99.9%"
+    return f"{share:.1%}" if 0 < share < 0.0995 or 0.99 < share <= 0.999 else f"{share:.0%}"
 
 
 def _wrapped(figure: str) -> list[str]:
@@ -182,18 +219,26 @@ def _wrapped(figure: str) -> list[str]:
     return lines
 
 
-def _shares(nodes: list[Node]) -> dict[int, float]:
-    """Roughly each node's share of the root's T-count, for shading alone."""
-    shares = dict.fromkeys(map(id, nodes), 0.0)
+def t_shares(nodes: list[Node]) -> list[float | None]:
+    """The share of the root's T-count in all calls of each node, or None if costs are symbolic.
 
-    def spread(node: Node, share: float) -> None:
-        shares[id(node)] += share
-        for edge in node.edges:
-            spread(edge.callee, share * (edge.t_count / (node.costs.t_count or 1)))
+    Beneath a node that stands for several sizes, the shares are those of the dearest, scaled.
+    """
+    if is_symbolic(*(node.costs.t_count for node in nodes)):
+        return [None] * len(nodes)
 
-    if not is_symbolic(*(node.costs.t_count for node in nodes)):
-        spread(nodes[0], 1.0)
-    return shares
+    @cache
+    def share(index: int) -> float:
+        if index == 0:
+            return 1.0
+        return sum(
+            share(place) * (edge.t_count / (caller.costs.t_count or 1))
+            for place, caller in enumerate(nodes)
+            for edge in caller.edges
+            if edge.callee is nodes[index]
+        )
+
+    return [share(index) for index in range(len(nodes))]
 
 
 def figures(
@@ -201,32 +246,27 @@ def figures(
 ) -> Iterator[str]:
     def shown(value: Size) -> str:
         if not is_symbolic(value) or order is None or value.is_Symbol:
-            return _text(value)
-        return f"O({_text(order(value))})"
+            return size_text(value)
+        return f"O({size_text(order(value))})"
 
     def estimated(value: Size) -> str:
         if approximate is None or not is_symbolic(value) or value.is_Symbol:
             return shown(value)
         short, error = approximate(value)
-        if error > _USELESS_ERROR:
+        text, percent = size_text(short), whole_percent(error)
+        is_long = len(text) > _LONG_FORMULA and node.costs.memory_queries == 0
+        if error > _USELESS_ERROR or is_long:
             return shown(value)
-        percent = whole_percent(error)
-        return f"≈ {_text(short)}" + (f" ± {percent}%" if percent > 100 * _NOTABLE_ERROR else "")
+        return f"≈ {text}" + (f" ± {percent}%" if percent > 100 * _NOTABLE_ERROR else "")
 
     costs = node.costs
     if node.sizes != 1:
         yield f"the largest of {node.sizes}"
     yield f"T-count {estimated(costs.t_count)}"
-    if is_symbolic(costs.t_count, costs.depth):
-        yield f"depth {shown(costs.depth)}"
-    else:
-        yield f"depth {shown(costs.depth)}, qubits {shown(costs.logical_qubits)}"
-
-
-def _text(value: Size) -> str:
-    if not is_symbolic(value):
-        return f"{value:,}" if value < 10**10 else f"{sympy.Float(value, 4):.3e}".replace("e+", "e")
-    text = readable(value)
-    for plain, pretty in _PRETTY.items():
-        text = re.sub(plain, pretty, text)
-    return text
+    if node.is_portion:
+        if not is_symbolic(costs.memory_queries) and costs.memory_queries:
+            yield f"queries {shown(costs.memory_queries)}"
+        return
+    yield f"depth {shown(costs.depth)}"
+    if not is_symbolic(costs.t_count, costs.depth):
+        yield f"qubits {shown(costs.logical_qubits)}"

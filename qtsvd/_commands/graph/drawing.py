@@ -1,25 +1,23 @@
-"""Builds the circuit that `graph` names, and lays out its call graph."""
+"""Builds the circuit that `graph` names, and lays out its call graph or its diagram."""
 
-import inspect
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from qualtran import Bloq
 
 from bloqs.catalogue import COMPONENTS, Setting
 from bloqs.core.abbreviation import abbreviations_in
 from bloqs.core.sizes import is_symbolic
-from bloqs.errors import InputError
-from bloqs.memories import Qrom
 from estimates.approximation import Approximator
-from estimates.call_graph import call_graph, figures, to_graphviz
+from estimates.call_graph import call_graph, calls_text, figures, t_shares, to_graphviz
+from estimates.circuit_diagram import circuit_diagram
 from estimates.memory_choice import MemoryChoice
 from estimates.methods import Paper, Qsvt
 from estimates.orders import LeadingOrder
 from estimates.symbolic import NONZERO_BITS, name_nonzeros
-from estimates.tasks import TASKS, Variational
-from qtsvd._data.tensor import shape_text, suggestion
+from estimates.tasks import Variational
+from qtsvd._commands.graph import words
 from qtsvd._options.costing import Pricing
 from qtsvd._options.request import Request
 from qtsvd._options.sources import Source
@@ -29,40 +27,31 @@ from qtsvd._planning.pricing import PricedOne, price_one
 
 # A component takes its sizes from a method that has them.
 _PHASED, _POLYNOMIAL = Paper(), Qsvt()
-_SYMBOLS = {
-    "m": "m, n, f: the bits of M, N, L",
-    "z": "z: the bits of Z, the non-zeros",
-    "d": "d: abs bits",
-    "e": "d + e: phase bits",
-    "p": "p: phase bits",
-    "D": "D: degree",
-    "R": "R: rounds",
-    "b": "b: angle bits",
-    "t": "t: T gates of a rotation",
-}
 
 
-def names() -> dict[str, str]:
-    setting = Setting.small(Qrom(3))
-    docs = {name: inspect.getdoc(build(setting)) or "" for name, build in COMPONENTS.items()}
-    tasks = {name: kind().summary for name, kind in TASKS.items()}
-    return tasks | {name: " ".join(doc.split("\n\n")[0].split()) for name, doc in docs.items()}
+class Subject(NamedTuple):
+    """The bloq to draw, and the circuit that gave its sizes. Only a `task` has that name."""
+
+    bloq: Bloq
+    task: str | None
+    one: PricedOne
+    source: Source
+    memory: str
+    is_per_face: bool
+
+    def title(self, label: str) -> str:
+        return label if self.task is None else f"Task {self.task}"
 
 
-def draw(
+def build(
     name: str | None,
     source: Source,
     request: Request,
     memory: MemoryChoice,
     pricing: Pricing,
     layers: int | None,
-    depth: int | None,
-    cliffords: bool,
-) -> dict[str, Any]:
-    """The fields of a result, apart from `out`, for a component or else for the request's task."""
-    if name is not None and name not in COMPONENTS:
-        hint = suggestion(name, [*TASKS, *COMPONENTS])
-        raise InputError(f"There is no bloq {name!r}. {hint} `qtsvd graph` lists them all.")
+) -> Subject:
+    """The component of this name, or else the request's task."""
     if name is not None and request.method is None:
         if _is_variational(name):
             request = replace(request, task=Variational(), layers=layers)
@@ -71,39 +60,76 @@ def draw(
             request = replace(request, method=_PHASED if has_phases else _POLYNOMIAL)
     one = price_one(source, request, memory, pricing)
     bloq = one.priced.bloq if name is None else _component(name, one, layers)
+    task = request.task.name if name is None else None
+    return Subject(bloq, task, one, source, memory.name, request.is_per_face)
+
+
+def as_circuit(subject: Subject, depth: int | None) -> dict[str, Any]:
+    """The fields of a result, apart from `out`."""
+    diagram = circuit_diagram(subject.bloq, name=subject.task, depth=depth)
+    steps = diagram.steps()
+    counts = [*diagram.wires.values(), *(each for step in steps for each in step["repeats"])]
+    settings = words.settings(subject.one, subject.memory, " ".join(map(str, counts)))
+    return as_graph(subject, 0, cliffords=False) | {
+        "dot": None,
+        "answer": words.circuit_answer(subject.title(diagram.title), diagram),
+        "caption": (*settings, *diagram.key()),
+        "wires": diagram.wires,
+        "steps": tuple(steps),
+        "diagram": diagram,
+    }
+
+
+def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, Any]:
+    """The fields of a result, apart from `out`."""
+    bloq, task, one, source, memory, is_per_face = subject
     t_per_rotation, ancillas = one.priced.costs.t_per_rotation, one.priced.rotation_ancillas
     cost = cache(lambda each: one.meter.costs(each, t_per_rotation, ancillas))
-    root = request.task.name if name is None else None
-    nodes = call_graph(bloq, cost, name=root, depth=depth, cliffords=cliffords)
+    nodes = call_graph(bloq, cost, name=task, depth=depth, cliffords=cliffords)
     order = approximate = definitions = None
     if source is None:
         sizes = [each for node in nodes for each in vars(node.costs).values()]
         if any(is_symbolic(each) and each.has(NONZERO_BITS) for each in sizes):
             name_nonzeros(one.names)  # a sparse component has them under any memory
         order = partial(LeadingOrder(one.names), abbreviated="bt")
-        approximate = Approximator(one.names, request.is_per_face)
+        approximate = Approximator(one.names, is_per_face)
         named = one.names | one.definitions | abbreviations_in(sizes)
         definitions = {symbol.name: value for symbol, value in named.items()}
     place = {id(node): index for index, node in enumerate(nodes)}
+    shown = [list(figures(node, order, approximate)) for node in nodes]
+    edges = [
+        {
+            "caller": place[id(node)],
+            "callee": place[id(callee)],
+            "calls": calls,
+            "shown": calls_text(calls, approximate),
+        }
+        for node in nodes
+        for callee, calls, _ in node.edges
+    ]
+    text = " ".join([*map(" ".join, shown), *(edge["shown"] for edge in edges)])
+    caption = words.settings(one, memory, text)
+    caption += words.graph_key(nodes, None if approximate is None else approximate.range)
+    t_count = shown[0][0].removeprefix("T-count ")
     return {
         "nodes": tuple(
             {
                 "name": node.name,
                 **vars(node.costs),
-                "shown": ", ".join(figures(node, order, approximate)),
+                "shown": ", ".join(lines),
+                "label": node.label,
+                "t_share": share,
+                "sizes": node.sizes,
+                "is_portion": node.is_portion,
             }
-            for node in nodes
+            for node, lines, share in zip(nodes, shown, t_shares(nodes), strict=True)
         ),
-        "edges": tuple(
-            {"caller": place[id(node)], "callee": place[id(callee)], "calls": calls}
-            for node in nodes
-            for callee, calls, _ in node.edges
-        ),
+        "edges": tuple(edges),
         "definitions": definitions,
         **origin(source, one.notes),
-        "dot": to_graphviz(
-            nodes, _caption(one, memory.name, approximate), order, approximate
-        ).to_string(),
+        "dot": to_graphviz(nodes, caption, order, approximate).to_string(),
+        "answer": words.graph_answer(subject.title(nodes[0].label), nodes, t_count),
+        "caption": tuple(caption),
     }
 
 
@@ -133,27 +159,3 @@ def _component(name: str, one: PricedOne, layers: int | None) -> Bloq:
         layers=layers or Variational.defaults["layers"],
     )
     return COMPONENTS[name](setting)
-
-
-def _caption(one: PricedOne, memory: str, approximate: Approximator | None) -> list[str]:
-    plan, costs = one.priced.plan, one.priced.costs
-    choices: list[object] = [plan.method and f"method {plan.method_name}", f"memory {memory}"]
-    choices += [plan.per_face and "a filter for each face", plan.shrink and "shrinkage"]
-    if approximate is not None:
-        known = {symbol.name for symbol in one.names}
-        choices += [plan.band and "a band K", plan.share and "S: tau over the norm"]
-        sizes = "; ".join(text for name, text in _SYMBOLS.items() if name in known)
-        reading = ["A node gives the cost of one call, at the largest level of a tree."]
-        reading += [f"≈ is within 10%, or as marked, on samples of {approximate.range}."]
-    else:
-        assert one.subject is not None
-        choices = [shape_text(one.subject.shape), *choices, f"eps {plan.eps:g}"]
-        choices += [
-            one.priced.memory.follows_nonzeros and f"{one.subject.nonzeros:,} non-zeros",
-            f"band {plan.band:.3g}" if plan.band else plan.delta and f"delta {plan.delta:.3g}",
-        ]
-        sizes = f"{one.priced.budget.angle_bits} angle bits, {costs.t_per_rotation} T per rotation"
-        reading = ["A node gives the cost of one call. Darker ones hold more of the T-count."]
-    inverses = "An edge counts the calls in one call, with inverses that take the same T gates."
-    title = ", ".join(str(each) for each in choices if each)
-    return [title, sizes, *reading, inverses]

@@ -31,8 +31,8 @@ def test_nodes_carry_the_estimates_costs_and_edges_the_calls(check_tensor):
     result = qtsvd.graph("truncate", check_tensor, **options)
     (row,) = qtsvd.estimate(check_tensor, **options).rows
     assert (result.nodes[0]["t_count"], result.nodes[0]["depth"]) == (row.t_count, row.depth)
-    assert calls(result, "ControlledPowers", "W (controlled)") == 31
-    assert calls(result, "PaperFilter", "QtSVE") == 2
+    assert calls(result, "PhaseEstimation", "W (controlled)") == 31
+    assert calls(result, "truncate", "QtSVE") == 2
     nodes = by_name(result)
     parts = nodes["Reflection about P"]["t_count"] + nodes["Reflection about Q"]["t_count"]
     assert nodes["W (controlled)"]["t_count"] == parts
@@ -54,7 +54,7 @@ def test_bookkeeping_is_hidden_and_depth_is_selectable():
 
 def test_a_symbolic_graph_shows_orders_and_counts():
     result = qtsvd.graph("truncate", symbolic=True, memory="qrom")
-    assert str(calls(result, "PhasedWalks", "PhasedWalk")) == "D"
+    assert str(calls(result, "QsvtFilter", "PhasedWalk")) == "D"
     assert by_name(result)["Q'"]["shown"].startswith("T-count ≈ 5·LMN, depth O(")
     assert "≈ 5·LMN" in result.dot
 
@@ -68,7 +68,7 @@ def test_a_symbolic_node_names_only_the_sides_of_its_own_table():
 
 
 def test_a_node_with_no_good_approximation_shows_its_order():
-    nodes = qtsvd.graph("p-double-prime", symbolic=True).nodes
+    nodes = qtsvd.graph("p-double-prime", symbolic=True, depth=3).nodes
     (pick,) = (node for node in nodes if node["name"] == "PairedPick")
     assert pick["shown"].startswith("T-count O(√(N·b)")
 

@@ -140,8 +140,8 @@ def test_a_shape_and_symbols_are_costed_and_drawn():
     assert row.per_face
     assert formula.per_face
     drawn = qtsvd.graph("truncation", shape="8x4x4", **options)
-    assert "FaceTransform" in drawn.dot
-    assert "FourierCopy" not in drawn.dot
+    assert "Face transform" in drawn.dot
+    assert "Fourier copy" not in drawn.dot
 
 
 @pytest.mark.parametrize(

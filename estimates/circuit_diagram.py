@@ -1,0 +1,168 @@
+"""A bloq as a circuit diagram, read from the same stages that are costed and simulated."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from qualtran import Bloq
+
+from bloqs.amplification import Amplified
+from bloqs.core.expand import register_sizes
+from bloqs.core.sizes import Size, is_symbolic
+from bloqs.filters import QsvtFilter
+from bloqs.phase_gradient import WithGradient
+from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
+from bloqs.tasks import OUTPUT_REGISTERS, Filtered
+from bloqs.walk import ControlledPowers
+from estimates._circuit_steps import Box, Reader, Step, boxes, is_regular, wires_of
+from estimates._circuit_text import write
+from estimates._labels import label
+from estimates._outline import WRAPPERS, callees
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["CircuitDiagram", "circuit_diagram"]
+
+#: From the top, as in the paper's figures. Other registers follow, and then ancillas.
+_ORDER = ("ctrl", "row", "data", "column", "face", "walk_face", "walk_row", "input", "phase", "abs")
+_OPENED = (*WRAPPERS, ControlledPowers, QsvtFilter)
+_FEW_QUBITS, _FEW_CALLS = 12, 40
+
+
+@dataclass(frozen=True)
+class CircuitDiagram:
+    """Boxes on wires.
+
+    Attributes:
+        title: The name of the bloq.
+        wires: The qubits of each wire, from the top, or None where that number varies.
+        zero_at_start: The wires that start at 0.
+        zero_at_end: The wires that end at 0 or, in a task, must be measured as 0 for success.
+    """
+
+    title: str
+    wires: dict[str, Size | None]
+    _steps: tuple[Step, ...]
+    zero_at_start: frozenset[str] = frozenset()
+    zero_at_end: frozenset[str] = frozenset()
+
+    def steps(self) -> list[dict[str, Any]]:
+        """In time order: each box's `name`, its wires, and the `repeats` of the frames round it."""
+
+        def listed(steps: Iterable[Step], repeats: tuple[str, ...]) -> Iterator[dict[str, Any]]:
+            for step in steps:
+                if not isinstance(step, Box):
+                    yield from listed(step.steps, (*repeats, step.label))
+                    continue
+                roles = {name: getattr(step, name) for name in ("controls", "addresses", "targets")}
+                wires = {name: [w for w in self.wires if w in on] for name, on in roles.items()}
+                yield {"name": step.label, **wires, "repeats": list(repeats)}
+
+        return list(listed(self._steps, ()))
+
+    def outline(self) -> list[str]:
+        """The outermost steps in words, each frame as one."""
+
+        def said(step: Step) -> str:
+            if isinstance(step, Box):
+                return step.label
+            inner = ", ".join(map(said, step.steps))
+            return f"({inner}) {step.label}" if len(step.steps) > 1 else f"{inner} {step.label}"
+
+        return [name for name, _ in groupby(map(said, self._steps))]
+
+    def text(self, width: int = 100) -> str:
+        """The drawing in characters. It continues underneath if it is wider than `width`."""
+        return write(self.wires, self._steps, (self.zero_at_start, self.zero_at_end), width)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def _repr_svg_(self) -> str:
+        stream = io.StringIO()
+        self.figure(self.key()).savefig(stream, format="svg")
+        return stream.getvalue()
+
+    def key(self) -> list[str]:
+        """A sentence on each mark that the diagram has, and that not every paper uses."""
+        has_address = any(box.addresses for box in boxes(self._steps))
+        has_frame = not all(isinstance(step, Box) for step in self._steps)
+        return [
+            *["A small square marks a register that is only read."] * has_address,
+            *["A dashed frame is repeated."] * has_frame,
+        ]
+
+    def figure(self, caption: Sequence[str] = ()) -> "Figure":
+        """The drawing, with these lines beneath it."""
+        from estimates._circuit_plot import draw
+
+        zeros = self.zero_at_start, self.zero_at_end
+        return draw(self.title, self.wires, self._steps, zeros, caption)
+
+
+def circuit_diagram(
+    bloq: Bloq, *, name: str | None = None, depth: int | None = None, by_qubit: bool | None = None
+) -> CircuitDiagram:
+    """The calls that `bloq` makes. Its sizes may be symbols, unless it is drawn by qubit.
+
+    The phase gradient gets a wire only where something is added to it.
+
+    Args:
+        bloq: Any bloq. One that states no stages is a single box.
+        name: The title, if it is not to be the bloq's name.
+        depth: The levels of calls to open. By default there is one, and a task or a filter is
+            opened down to the paper's parts.
+        by_qubit: Whether each qubit has a wire, or each register. By default, qubits do in a small
+            circuit of plain gates.
+
+    Raises:
+        TooLargeError: The diagram would have more than 150 boxes.
+    """
+    is_whole = isinstance(bloq, WithGradient)
+    body = bloq.body if isinstance(bloq, WithGradient) else bloq
+
+    def opens(each: Bloq, level: int) -> bool:
+        if depth is not None:
+            return level < depth
+        return level == 0 or isinstance(forward_of(each), _OPENED)
+
+    reader = Reader(opens, _is_small(body) if by_qubit is None else by_qubit)
+    sizes = register_sizes(body)
+    steps = reader.read(body, sizes)
+    used = wires_of(steps)
+
+    def register(wire: str) -> str:
+        return wire.partition("[")[0]
+
+    def place(wire: str) -> int:
+        return _ORDER.index(register(wire)) if register(wire) in _ORDER else len(_ORDER)
+
+    own = [
+        w for w in reader.sizes if register(w) in sizes and (register(w) != GRADIENT or w in used)
+    ]
+    ancillas = [wire for wire in reader.sizes if register(wire) not in sizes and wire in used]
+    created = getattr(body, "creates", ())
+    first = [wire for wire in own if is_whole or register(wire) in created]
+    is_filtered = is_whole and isinstance(body, Filtered | Amplified)
+    last = [wire for wire in own if is_filtered and register(wire) not in OUTPUT_REGISTERS]
+    return CircuitDiagram(
+        name or label(body),
+        {wire: reader.sizes[wire] for wire in (*sorted(own, key=place), *ancillas)},
+        tuple(steps),
+        frozenset(first + ancillas),
+        frozenset(last + ancillas),
+    )
+
+
+def _is_small(bloq: Bloq) -> bool:
+    if not isinstance(bloq, StagedBloq):
+        return False
+    sizes = bloq.registers() | bloq.ancillas()
+    qubits, calls = sum(sizes.values()), sum(callees(bloq).values())
+    if is_symbolic(qubits, calls) or sizes.get(GRADIENT) or "column" in sizes:
+        return False
+    # Calls in an irregular order can only be drawn by qubit, so they get more room.
+    return bool(qubits <= _FEW_QUBITS * (1 if is_regular(bloq) else 2) and calls <= _FEW_CALLS)
