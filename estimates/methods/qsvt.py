@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -74,14 +75,18 @@ class Qsvt(Method):
 
         if spec.level is not None:
             return np.array([spec.level * np.pi / 2])
-        return step_phases(self.polynomial(spec))
+        return step_phases(self.polynomial(self._with_degree(spec)))
 
     def weights(self, spec: Spec, angles: np.ndarray) -> np.ndarray:
         from estimates._design.weights import cosine_series
 
         if spec.level is not None:
             return np.full(np.shape(angles), float(spec.level))
-        return cosine_series(self.polynomial(spec), angles)
+        return cosine_series(self.polynomial(self._with_degree(spec)), angles)
+
+    def _with_degree(self, spec: Spec) -> Spec:
+        """The spec of a single face comes without one."""
+        return replace(spec, degree=self.degree(spec)) if spec.degree is None else spec
 
     def face_weights(self, spec: Spec, angles: np.ndarray) -> list[np.ndarray]:
         """Phase factors by face come from the memory, which rounds them."""

@@ -22,7 +22,7 @@ __all__ = ["Recommend"]
 class Recommend(Filtering):
     """Prepares one row and truncates it, so that measuring it recommends a column and a face."""
 
-    options = Filtering.options | {"row", "holdout", "exclude_known"}
+    options = Filtering.options | {"row", "holdout", "exclude_known", "new_columns"}
     needed_to_run = ("row",)
     loads = ("tensor", "row")
 

@@ -1,7 +1,7 @@
 """`recommend`: which cells does measuring one truncated row give?"""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -10,13 +10,19 @@ from bloqs.errors import InputError
 from estimates.tables import Table
 from qtsvd._commands.simulate.results import FilterResult, describe_filter
 from qtsvd._commands.simulate.start import FilterOptions, sampled, start
+from qtsvd._data.holdout import Holdout
 from qtsvd._data.rows import row_norm
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import HeldOut, Novelty
 from qtsvd._options.command import command
 from qtsvd._options.declaration import option, whole
 from qtsvd._options.request import Request
+from qtsvd._output.holdout_notes import precision_table
 from qtsvd._output.progress import warn
+from qtsvd._output.result import NOT_IN_JSON
+
+# Rounding away the noise lets ties fall in the same order in every engine.
+_DIGITS = 14
 
 
 class Choice(NamedTuple):
@@ -33,10 +39,18 @@ class RecommendResult(FilterResult):
         recommendations: The likeliest (column, face) pairs, by label.
         recommendation_probabilities: The probability of each of those.
         recommendation_values: The signed output at each of those, in the data's units.
-        unknown_probability: The share of `probabilities` on cells that have no value.
+        recommended_columns: The likeliest columns, with their faces added up. They have the
+            probabilities `column_probabilities`.
+        unknown_probability: The share of `probabilities` on cells that have no value or, with
+            `new_columns`, on columns that have none.
+        new_column_probability: The share on columns in which the row has no value, in any face.
         precision: With `holdout`, the share of each row's ten best new cells that are hidden cells
-            with a positive value. Those cells also chose `tau`, so it is a little optimistic.
-        popularity_precision: The same for recommending the cells that most rows have.
+            with a positive value. With `new_columns` it counts columns. What was hidden also
+            chose `tau`, so it is a little optimistic.
+        popularity_precision: The same for recommending what most rows have.
+        column_precision: With `holdout` and several faces, the precision for new columns. It is
+            `column_popularity_precision` for popularity, and `summed_precision` for the same method
+            on the sum of the faces.
         error: The distance to the row of the classical truncation, over the norm of the row.
     """
 
@@ -45,52 +59,76 @@ class RecommendResult(FilterResult):
     recommendations: tuple[Choice, ...]
     recommendation_probabilities: np.ndarray
     recommendation_values: np.ndarray
+    recommended_columns: tuple[str | int, ...]
+    column_probabilities: np.ndarray
     unknown_probability: float
+    new_column_probability: float
     axis_names: tuple[str, str, str]
     exclude_known: bool
+    new_columns: bool
     holdout: float | None
     precision: float | None
     popularity_precision: float | None
+    column_precision: float | None
+    column_popularity_precision: float | None
+    summed_precision: float | None
+    #: For each of `recommended_columns`, its likeliest face and the signed output there.
+    _best_faces: tuple[str | int, ...] = field(metadata=NOT_IN_JSON)
+    _best_values: np.ndarray = field(metadata=NOT_IN_JSON)
+    _held: Holdout | None = field(metadata=NOT_IN_JSON)
+    _notes_on_list: tuple[str, ...] = field(metadata=NOT_IN_JSON)
 
     def tables(self) -> list[Table]:
         title = f"Recommendations for {self.axis_names[0]} {self.row}"
-        more: dict[str, object] = {"Probability of a cell with no value": self.unknown_probability}
-        if self.holdout is not None:
-            more[f"Precision at 10, with {100 * self.holdout:g}% held out"] = self.precision
-            more["The same for popularity alone"] = self.popularity_precision
-        table = choices_table(
-            title,
-            self.axis_names,
-            self.recommendations,
-            self.recommendation_probabilities,
-            self.recommendation_values,
-        )
-        if self.exclude_known:
-            table = replace(table, notes=[self._on_known_cells(), *table.notes])
+        table = self._column_table(title) if self.new_columns else self._cell_table(title)
+        notes = [*self._on_attempts(), *self._notes_on_list, *table.notes]
+        new = "column" if self.new_columns else "cell"
+        more: dict[str, object] = {
+            f"Probability of a {new} with no value": self.unknown_probability
+        }
         return [
-            replace(table, answer=self._best_choice),
-            self._filter_summary("Recommendation", self._verdict, more),
+            replace(table, answer=self._best_choice, notes=notes),
+            *([precision_table(self._held, cast(float, self.holdout))] if self._held else []),
+            self._filter_summary("The circuit", self._verdict, more),
         ]
+
+    def _cell_table(self, title: str) -> Table:
+        chances, values = self.recommendation_probabilities, self.recommendation_values
+        return choices_table(title, self.axis_names, self.recommendations, chances, values)
+
+    def _column_table(self, title: str) -> Table:
+        """Each column once, with its likeliest face."""
+        rows, columns, faces = self.axis_names
+        choices = list(map(Choice, self.recommended_columns, self._best_faces))
+        names = rows, columns, f"likeliest {faces}"
+        return choices_table(title, names, choices, self.column_probabilities, self._best_values)
 
     @property
     def _best_choice(self) -> str:
         rows, columns, faces = self.axis_names
         if not self.recommendations:
             return f"The circuit has nothing new to recommend for {rows} {self.row}."
-        column, face = self.recommendations[0]
-        new = "new " if self.exclude_known else ""
+        if self.new_columns:
+            best, chance = f"{columns} {self.recommended_columns[0]}", self.column_probabilities[0]
+        else:
+            column, face = self.recommendations[0]
+            best = f"{columns} {column} with {faces} {face}"
+            chance = self.recommendation_probabilities[0]
+        new = "new " if self.exclude_known or self.new_columns else ""
         return (
-            f"The likeliest {new}recommendation for {rows} {self.row} is {columns} {column} with "
-            f"{faces} {face}, which a measurement gives with probability "
-            f"{self.recommendation_probabilities[0]:.3g}."
+            f"The likeliest {new}recommendation for {rows} {self.row} is {best}, which a "
+            f"measurement gives with probability {chance:.3g}."
         )
 
-    def _on_known_cells(self) -> str:
-        note = "Cells that already have a value are left out."
-        if chance := self.clean_probability * self.unknown_probability:
+    def _on_attempts(self) -> Iterator[str]:
+        chance = self.clean_probability * self.unknown_probability
+        if (self.exclude_known or self.new_columns) and chance:
+            new = "column" if self.new_columns else "cell"
             attempts = f"{1 / chance:,.0f}" if chance < 0.01 else f"{1 / chance:.3g}"
-            note += f" The circuit still gives them: one new cell takes {attempts} attempts."
-        return note
+            yield (
+                f"The list leaves out each {new} in which this row already has a value. The "
+                f"circuit still gives those, so one new {new} takes {attempts} attempts."
+            )
 
 
 def choices_table(
@@ -143,8 +181,13 @@ def recommend(options: _Options) -> RecommendResult:
         )
     probabilities = sampled(np.abs(outcome.amplitudes) ** 2, successes, generator)
     probabilities /= probabilities.sum()
-    cells = likeliest_cells(tensor, index, probabilities, options.exclude_known)[: options.count]
+    known = tensor.known[index]
+    cells = likeliest_cells(tensor, index, probabilities, options)
+    by_column = np.bincount(cells[:, 0], probabilities[tuple(cells.T)], minlength=len(known))
+    best_cells = _best_cell_by_column(cells, by_column)[: options.count]
+    cells = cells[: options.count]
     values = run.like_the_data(outcome.amplitudes) * row_norm(tensor, index)
+    scores = held.columns if held else None
     return RecommendResult(
         **vars(filtered),
         row=tensor.label(0, index),
@@ -152,24 +195,48 @@ def recommend(options: _Options) -> RecommendResult:
         recommendations=tuple(Choice(tensor.label(1, j), tensor.label(2, k)) for j, k in cells),
         recommendation_probabilities=probabilities[tuple(cells.T)],
         recommendation_values=values[tuple(cells.T)],
-        unknown_probability=min(1.0, float(probabilities[~tensor.known[index]].sum())),
+        recommended_columns=tuple(tensor.label(1, j) for j, _ in best_cells),
+        column_probabilities=by_column[best_cells[:, 0]],
+        unknown_probability=min(1.0, float(probabilities[options.new_cells(known)].sum())),
+        new_column_probability=min(1.0, float(probabilities[~known.any(axis=1)].sum())),
         axis_names=tensor.axis_names,
         exclude_known=options.exclude_known,
+        new_columns=options.new_columns,
         holdout=options.holdout,
         precision=held.precision if held else None,
         popularity_precision=held.popularity_precision if held else None,
+        column_precision=scores.precision if scores else None,
+        column_popularity_precision=scores.popularity_precision if scores else None,
+        summed_precision=scores.summed_precision if scores else None,
+        _best_faces=tuple(tensor.label(2, k) for _, k in best_cells),
+        _best_values=values[tuple(best_cells.T)],
+        _held=held,
+        _notes_on_list=tuple(_on_repeats(cells, known, tensor) if options.exclude_known else ()),
     )
 
 
-def likeliest_cells(
-    tensor: Tensor, row: int, chances: np.ndarray, exclude_known: bool
-) -> np.ndarray:
-    """The (column, face) of each cell that can be measured, best first."""
-    # Rounding away the noise lets ties fall in the same order in every engine.
-    rounded = np.round(chances, 14)
+def likeliest_cells(tensor: Tensor, row: int, chances: np.ndarray, novelty: Novelty) -> np.ndarray:
+    """The (column, face) of each cell that can be measured and may be listed, best first."""
+    rounded = np.round(chances, _DIGITS)
     allowed = rounded > 0
-    if exclude_known:
-        allowed &= ~tensor.known[row]
+    if novelty.novelty_flag:
+        allowed &= novelty.new_cells(tensor.known[row])
         if not allowed.any():
-            warn(f"Row {tensor.label(0, row)!r} has no cell without a value to recommend.")
+            new = "column" if novelty.new_columns else "cell"
+            warn(f"Row {tensor.label(0, row)!r} has no {new} without a value to recommend.")
     return np.argwhere(allowed)[np.argsort(-rounded[allowed], kind="stable")]
+
+
+def _best_cell_by_column(cells: np.ndarray, by_column: np.ndarray) -> np.ndarray:
+    """The first of `cells` in each column, with the likeliest column first."""
+    columns, firsts = np.unique(cells[:, 0], return_index=True)
+    return cells[firsts[np.argsort(-np.round(by_column[columns], _DIGITS), kind="stable")]]
+
+
+def _on_repeats(cells: np.ndarray, known: np.ndarray, tensor: Tensor) -> Iterator[str]:
+    if repeats := int(known.any(axis=1)[cells[:, 0]].sum()):
+        rows, columns, faces = tensor.axis_names
+        yield (
+            f"In {repeats} of these {len(cells)}, this {rows} already has the same {columns}, with "
+            f"another {faces}. --new-columns leaves those out."
+        )

@@ -1,27 +1,40 @@
-"""Choosing a threshold by how well it recommends cells that were hidden from it.
-
-A row's list is its ten likeliest (column, face) cells among those without a value in training,
-as `recommend --exclude-known` gives it. A hit is a listed cell that was hidden and whose value is
-positive (non-zero, for complex data): any rating counts, but not a dislike, a recorded 0, or the
-right column in the wrong face. Precision is hits / 10, averaged over the rows that have a hit to
-find and a training value to find it from.
-"""
+"""Choosing a threshold by how well it recommends what was hidden from it."""
 
 import copy
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd import _checks
 from qtsvd._data.classical import FaceSVD, angle_of
+from qtsvd._data.precision import Judge
 from qtsvd._data.tensor import Tensor
 
-LIST_LENGTH = 10
-_FEWEST_HITS = 10
 _THRESHOLDS = 32
 _NEVER_MEASURED = 1e-14  # a share of the row's probability; `recommend` lists nothing below it
+
+
+@dataclass(frozen=True)
+class ColumnScores:
+    """The precision at 10 for columns in which a row has no value, in any face.
+
+    Attributes:
+        precision: That of the tensor, at the threshold that was chosen.
+        popularity_precision: That of listing the columns that most rows have.
+        summed_precision: That of the same method on the sum of the faces, at its own threshold.
+            It is None if there is one face, or if the faces cancel.
+        beats_popularity: Whether the tensor is ahead by more than two standard errors.
+        beats_summed: The same, against the summed faces.
+    """
+
+    precision: float
+    popularity_precision: float
+    summed_precision: float | None
+    beats_popularity: bool
+    beats_summed: bool
 
 
 @dataclass(frozen=True)
@@ -30,12 +43,14 @@ class Holdout:
 
     Attributes:
         tau: The threshold for all the data.
-        precision: Its precision at 10 on the hidden cells.
-        popularity_precision: The same for listing the cells that most rows have in training.
+        precision: Its precision at 10 on what was hidden: cells, or columns if `by_column`.
+        popularity_precision: The same for listing those that most rows have in training.
         hidden_cells: How many known cells were hidden.
         scored_rows: How many rows the precisions are averaged over.
         taus: The thresholds tried, descending, on the scale of all the data.
         precisions: The precision of each.
+        columns: The scores for new columns. They are None if there is only one face, where every
+            new cell is in a new column, or if too few columns are new to rank.
     """
 
     tau: float
@@ -45,10 +60,30 @@ class Holdout:
     scored_rows: int
     taus: np.ndarray
     precisions: np.ndarray
+    faces: int
+    by_column: bool
+    columns: ColumnScores | None
 
 
-def hold_out(svd: FaceSVD, share: float, *, seed: int = 0, band: float | None = None) -> Holdout:
+class _Search(NamedTuple):
+    """Thresholds as shares of the norm, the precision of each by row, and the index of the best."""
+
+    thresholds: np.ndarray
+    by_row: np.ndarray
+    chosen: int
+
+
+def hold_out(
+    svd: FaceSVD,
+    share: float,
+    *,
+    seed: int = 0,
+    band: float | None = None,
+    by_column: bool = False,
+) -> Holdout:
     """Hide a share of the known cells, and find the threshold that recommends them best.
+
+    With `by_column`, whole (row, column) pairs are hidden, and columns are scored.
 
     `svd` is of all the data, and needs no vectors. The threshold keeps its share of the norm:
     the singular values that come of sampling grow as the norm does and those of real tastes grow
@@ -58,76 +93,67 @@ def hold_out(svd: FaceSVD, share: float, *, seed: int = 0, band: float | None = 
     if band is not None:
         _checks.between("band", band, 0, 1)
     tensor = svd.tensor
-    hidden = hidden_cells(tensor.known, share, _checks.whole("seed", seed, 0))
-    judge = _Judge(tensor, hidden, share)
-    training = FaceSVD(Tensor(np.where(hidden, 0, tensor.values)), svd.transform)
-    thresholds = _thresholds(training, band)
-    expected, assured = _trials(training, thresholds, band, judge)
-    chosen, precisions = _highest_near_best(assured), expected.mean(axis=1)
+    judge = Judge(tensor, share, _checks.whole("seed", seed, 0), by_column=by_column)
+    thresholds, by_row, chosen = _search(
+        FaceSVD(Tensor(judge.training), svd.transform), judge, band
+    )
+    if by_column:
+        columns = _column_scores(judge, by_row[chosen], band)
+    else:
+        columns = _on_new_columns(svd, thresholds[chosen], share, seed, band)
     return Holdout(
         tau=_usable(float(thresholds[chosen]), svd, band) * tensor.norm,
-        precision=float(precisions[chosen]),
-        popularity_precision=float(judge.precisions(judge.popularity).mean()),
-        hidden_cells=int(hidden.sum()),
+        precision=float(by_row[chosen].mean()),
+        popularity_precision=float(judge.popularity_precisions().mean()),
+        hidden_cells=int(judge.hidden.sum()),
         scored_rows=len(judge.rows),
-        taus=thresholds[: len(precisions)] * tensor.norm,
-        precisions=precisions,
+        taus=thresholds[: len(by_row)] * tensor.norm,
+        precisions=by_row.mean(axis=1),
+        faces=tensor.shape[2],
+        by_column=by_column,
+        columns=columns,
     )
 
 
-def hidden_cells(known: np.ndarray, share: float, seed: int) -> np.ndarray:
-    """A mask of this share of the known cells, drawn uniformly."""
-    cells = np.flatnonzero(known)
-    hidden = np.zeros(known.shape, dtype=bool)
-    hidden.flat[np.random.default_rng(seed).permutation(cells)[: round(share * len(cells))]] = True
-    return hidden
+def _search(training: FaceSVD, judge: Judge, band: float | None) -> _Search:
+    thresholds = _thresholds(training, band)
+    expected, assured = _trials(training, thresholds, band, judge)
+    return _Search(thresholds, expected, _highest_near_best(assured))
 
 
-class _Judge:
-    """Scores rankings of the cells of `rows`. A row's (column, face) cells lie on one axis."""
-
-    def __init__(self, tensor: Tensor, hidden: np.ndarray, share: float) -> None:
-        values, seen = tensor.values, tensor.known & ~hidden
-        liked = values != 0 if np.iscomplexobj(values) else values > 0
-        hits = liked & hidden
-        self.rows = np.flatnonzero(hits.any(axis=(1, 2)) & (seen & (values != 0)).any(axis=(1, 2)))
-        cells = values[0].size
-        self._seen = seen[self.rows].reshape(-1, cells)
-        self._hits = hits[self.rows].reshape(-1, cells)
-        self._check(int(tensor.known.sum()), share)
-
-        fans = (liked & seen).sum(axis=0)
-        # A column's fans in all faces break ties, and every cell may be listed.
-        self.popularity = (1 + fans + fans.sum(axis=1, keepdims=True) / (1 + fans.sum())).ravel()
-
-    def _check(self, known: int, share: float) -> None:
-        hits = int(self._hits.sum())
-        if hits < _FEWEST_HITS:
-            raise InputError(
-                f"There are too few known cells for --holdout {share:g}. Of {known:,}, it hides "
-                f"{hits} that have a positive value and leave their row another to learn from, "
-                f"and it needs {_FEWEST_HITS}. Use more data or another share, or give --tau."
-            )
-        candidates = (~self._seen).sum(axis=1)
-        if not np.any(candidates > np.maximum(self._hits.sum(axis=1), LIST_LENGTH)):
-            raise InputError(
-                f"--holdout cannot tell thresholds apart here: too few cells are unknown for one "
-                f"list of {LIST_LENGTH} to beat another. It is for sparse tables. Give --tau or "
-                "--keep-energy."
-            )
-
-    def precisions(self, scores: np.ndarray) -> np.ndarray:
-        """Each row's precision. Cells that tie for the last places share them; 0 is not listed."""
-        scores = np.where(self._seen, 0, scores)
-        last = np.partition(scores, -LIST_LENGTH, axis=1)[:, [-LIST_LENGTH]]
-        above, tied = scores > last, (scores == last) & (last > 0)
-        places, rivals = LIST_LENGTH - _count(above), np.maximum(_count(tied), 1)
-        hits = _count(above & self._hits) + _count(tied & self._hits) * places / rivals
-        return hits / LIST_LENGTH
+def _on_new_columns(
+    svd: FaceSVD, threshold: float, share: float, seed: int, band: float | None
+) -> ColumnScores | None:
+    """Scores a threshold that cells have chosen, on a second split that hides whole pairs."""
+    if svd.tensor.shape[2] == 1:
+        return None
+    try:
+        judge = Judge(svd.tensor, share, seed, by_column=True)
+    except InputError:  # too few pairs to hide, or too few columns to rank
+        return None
+    training = FaceSVD(Tensor(judge.training), svd.transform)
+    by_row = _precisions(training, _weights(training, threshold, band), judge)
+    return _column_scores(judge, by_row, band)
 
 
-def _count(mask: np.ndarray) -> np.ndarray:
-    return np.count_nonzero(mask, axis=1)
+def _column_scores(judge: Judge, by_row: np.ndarray, band: float | None) -> ColumnScores:
+    popular, summed = judge.popularity_precisions(), None
+    matrix = judge.training.sum(axis=2, keepdims=True)
+    if judge.training.shape[2] > 1 and matrix.any():
+        search = _search(FaceSVD(Tensor(matrix)), judge, band)
+        summed = search.by_row[search.chosen]
+    return ColumnScores(
+        precision=float(by_row.mean()),
+        popularity_precision=float(popular.mean()),
+        summed_precision=None if summed is None else float(summed.mean()),
+        beats_popularity=_is_ahead(by_row, popular),
+        beats_summed=summed is not None and _is_ahead(by_row, summed),
+    )
+
+
+def _is_ahead(by_row: np.ndarray, rival: np.ndarray) -> bool:
+    lead = by_row - rival
+    return bool(lead.mean() > 2 * lead.std() / math.sqrt(len(lead)))
 
 
 def _thresholds(svd: FaceSVD, band: float | None) -> np.ndarray:
@@ -147,32 +173,32 @@ def _middles(gaps: np.ndarray) -> np.ndarray:
 
 
 def _trials(
-    svd: FaceSVD, thresholds: np.ndarray, band: float | None, judge: _Judge
+    svd: FaceSVD, thresholds: np.ndarray, band: float | None, judge: Judge
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each threshold's precision by row: as expected, and at the worse of that and a sharp cut.
 
     A band promises no weight to the values inside it, so the choice must not lean on them.
     """
-
-    def score(weights: np.ndarray) -> np.ndarray:
-        return judge.precisions(_chances(svd, weights, judge.rows))
-
     sharp: dict[int, np.ndarray] = {}
     expected: list[np.ndarray] = []
     assured: list[np.ndarray] = []
     for threshold in thresholds:
         kept = svd.shares >= threshold
-        scores = score(kept if band is None else band_weights(svd.angles, threshold, band))
+        scores = _precisions(svd, _weights(svd, threshold, band), judge)
         expected.append(scores)
         # One that is behind a higher threshold already cannot be chosen.
         if band is not None and all(scores.mean() > each.mean() for each in assured):
             if (count := int(kept.sum())) not in sharp:
-                sharp[count] = score(kept)
+                sharp[count] = _precisions(svd, kept, judge)
             scores = min(scores, sharp[count], key=np.mean)
         assured.append(scores)
         if _has_collapsed(np.array(assured)):
             break
     return np.array(expected), np.array(assured)
+
+
+def _weights(svd: FaceSVD, threshold: float, band: float | None) -> np.ndarray:
+    return svd.shares >= threshold if band is None else band_weights(svd.angles, threshold, band)
 
 
 def band_weights(angles: np.ndarray, threshold: float, band: float) -> np.ndarray:
@@ -182,14 +208,15 @@ def band_weights(angles: np.ndarray, threshold: float, band: float) -> np.ndarra
     return (1 + np.cos(across)) / 2
 
 
-def _chances(svd: FaceSVD, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The squared amplitudes of these rows, rebuilt from the values that have any weight."""
+def _precisions(svd: FaceSVD, weights: np.ndarray, judge: Judge) -> np.ndarray:
+    """By row. The rows are rebuilt from those singular values alone that have any weight."""
     rank = int(np.count_nonzero(weights, axis=1).max())
     part = copy.copy(svd)
-    part.u, part.shares, part.vh = svd.u[:, rows, :rank], svd.shares[:, :rank], svd.vh[:, :rank]
-    chances = np.abs(part.rebuild(weights[:, :rank])).reshape(len(rows), -1) ** 2
-    chances[chances < _NEVER_MEASURED * chances.sum(axis=1, keepdims=True)] = 0
-    return chances
+    part.u, part.vh = svd.u[:, judge.rows, :rank], svd.vh[:, :rank]
+    part.shares = svd.shares[:, :rank]
+    chances = np.abs(part.rebuild(weights[:, :rank])) ** 2
+    chances[chances < _NEVER_MEASURED * chances.sum(axis=(1, 2), keepdims=True)] = 0
+    return judge.precisions(chances)
 
 
 def _shortfalls(by_row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

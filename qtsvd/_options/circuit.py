@@ -188,6 +188,23 @@ class Novelty(Options):
     """Which recommendations count as new."""
 
     exclude_known: bool = switch("Recommend only cells that have no value yet.")
+    new_columns: bool = switch(
+        "Recommend only columns in which the row has no value, in any face. --holdout then hides "
+        "whole (row, column) pairs, and scores columns."
+    )
+
+    @property
+    def novelty_flag(self) -> str | None:
+        """The flag that limits the recommendations, if one does."""
+        if self.new_columns:
+            return "--new-columns"
+        return "--exclude-known" if self.exclude_known else None
+
+    def new_cells(self, known: np.ndarray) -> np.ndarray:
+        """Which cells of a row are new, given its N x L mask of those that have a value."""
+        if self.new_columns:
+            return np.broadcast_to(~known.any(axis=1, keepdims=True), known.shape)
+        return ~known
 
 
 @shared

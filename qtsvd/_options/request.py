@@ -138,7 +138,9 @@ class Request(
         """The methods that can do what was asked."""
         if self.method is not None or "method" not in self.task.options:
             return (self.method,)
-        able = (each for each in METHODS.values() if each.options.issuperset(self._needs))
+        # A hold-out uses a band where it can, and rivals must filter alike.
+        needs = [*self._needs, "band"] if self.holdout else self._needs
+        able = (each for each in METHODS.values() if each.options.issuperset(needs))
         return tuple(each for each in able if isinstance(each, self.task.method_kind))
 
     def with_default_method(self) -> Self:

@@ -37,8 +37,11 @@ def cost_sources(
         )
         tensor = as_stored(data, top)
         check_shape(request, tensor.shape)
-        if request.exclude_known and request.row is None:
-            raise InputError("--exclude-known costs a new cell of one row, so it needs a --row.")
+        if request.novelty_flag and request.row is None:
+            raise InputError(
+                f"{request.novelty_flag} costs a recommendation that is new to one row, so it "
+                "needs a --row."
+            )
         return [tensor]
     if request.band or request.shrink:
         _refuse(
@@ -53,6 +56,8 @@ def cost_sources(
         keep_energy=request.keep_energy,
         row=request.row,
         exclude_known=request.exclude_known or None,
+        new_columns=request.new_columns or None,
+        holdout=request.holdout,
     )
     _check_share(request, symbolic)
     if symbolic:

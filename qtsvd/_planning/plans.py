@@ -128,7 +128,7 @@ def with_held_out_threshold(
     # Such a threshold lies inside the spectrum's bulk, where any gap is an accident.
     takes_band = "band" in cast(Method, request.method).options
     band = request.band or (DEFAULT_BAND if takes_band else None)
-    held = hold_out(svd, request.holdout, seed=seed, band=band)
+    held = hold_out(svd, request.holdout, seed=seed, band=band, by_column=request.new_columns)
     return replace(request, holdout=None, tau=held.tau, band=band), held
 
 

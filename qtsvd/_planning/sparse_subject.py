@@ -13,6 +13,7 @@ from estimates.budget import Priced
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from qtsvd._data.classical import FaceSVD, angle_of
+from qtsvd._data.limits import MAX_ENTRIES
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import shape_text
 from qtsvd._options.costing import Pricing
@@ -54,7 +55,13 @@ class SparseSubject(Subject):
 
     @property
     def is_measured(self) -> bool:
-        return has_quick_svd(self._compact_shape)
+        """A slow SVD is taken only if the request cannot be costed without one."""
+        shape, request = self._compact_shape, self.request
+        has_share = request.tau or request.tau_share
+        seeks_threshold = request.holdout or ((request.band or request.shrink) and not has_share)
+        if seeks_threshold or request.novelty_flag:
+            return math.prod(shape) <= MAX_ENTRIES
+        return has_quick_svd(shape)
 
     @cached_property
     def svd(self) -> FaceSVD:
@@ -133,8 +140,8 @@ class SparseSubject(Subject):
                 f"{self._too_large} So the threshold cannot be found from an energy or a rank: "
                 "give --tau or --tau-share."
             )
-        if request.exclude_known:
-            raise InputError(f"{self._too_large} --exclude-known needs one: crop it with --top.")
+        if needy := "--holdout" if request.holdout else request.novelty_flag:
+            raise InputError(f"{self._too_large} {needy} needs one: crop it with --top.")
         chance = request.success_probability or (
             None if self._row is not None else request.keep_energy
         )

@@ -100,7 +100,7 @@ class Subject:
         if plan.by_hand or (plan.has_own_method and not plan.method.least_delta(plan)):
             return True
         keeps_little = target.chance(target.least, plan.row) < SAFE_CHANCE
-        is_sensitive = keeps_little or plan.shrink or target.in_band or self.request.exclude_known
+        is_sensitive = keeps_little or plan.shrink or target.in_band or self.request.novelty_flag
         return bool(is_sensitive) and plan.method.is_quick(plan)
 
     def _weights(self, planned: Planned) -> np.ndarray:
@@ -133,15 +133,15 @@ class Subject:
         return np.abs(filter_row(self.svd, row, self._weights(planned))) ** 2
 
     def unknown_probability(self, planned: Planned) -> float:
-        """The chance that a successful recommendation names a cell that has no value."""
+        """The chance that a successful recommendation is new to its row."""
         tensor, index = self.svd.tensor, cast(int, planned.plan.row)
-        chances = self._row_chances(planned)
-        unknown = float(chances[~tensor.known[index]].sum() / chances.sum())
+        chances, request = self._row_chances(planned), self.request
+        unknown = float(chances[request.new_cells(tensor.known[index])].sum() / chances.sum())
         if unknown < TIE**2:
             raise InputError(
-                f"The truncation gives row {tensor.label(0, index)!r} no weight on any cell "
-                "without a value, so no attempt finds one. Raise the threshold, or leave "
-                "--exclude-known out."
+                f"The truncation gives row {tensor.label(0, index)!r} no weight on any "
+                f"{'column' if request.new_columns else 'cell'} without a value, so no attempt "
+                f"finds one. Raise the threshold, or leave {request.novelty_flag} out."
             )
         return unknown
 

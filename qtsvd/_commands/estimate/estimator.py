@@ -13,17 +13,20 @@ from bloqs.memories import Sparse
 from estimates.budget import Priced, QubitLimitError
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
+from estimates.methods import Method
 from estimates.physical import Hardware, Workload
 from qtsvd._commands.estimate.filling import plain_row, symbolic_row
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.estimate.trade_off import TradeOff
+from qtsvd._data.holdout import Holdout
 from qtsvd._options.costing import Pricing
 from qtsvd._options.request import Request
 from qtsvd._options.sources import Source
+from qtsvd._output.holdout_notes import on_holdout
 from qtsvd._output.progress import warn
 from qtsvd._output.ratios import times
 from qtsvd._planning.advice import SEVERAL, Price, cheaper_ways, may_gain_from_sparsity
-from qtsvd._planning.plans import Planned
+from qtsvd._planning.plans import Planned, with_held_out_threshold
 from qtsvd._planning.pricing import subject_of
 from qtsvd._planning.subject import Subject
 
@@ -58,7 +61,7 @@ class Estimator:
                 continue
             subject = subject_of(source, requests[0], self.memories, self.pricing)
             made: list[_Made] = []
-            for alike in _by_accuracy(requests):
+            for alike in _by_accuracy(self._with_thresholds(subject, requests, notes)):
                 plans = [subject.plan(each) for each in alike]
                 for memory in self.memories:
                     rivals = []
@@ -76,6 +79,23 @@ class Estimator:
         for reason in over_limit:
             warn(f"A row is left out: {reason}.")
         return rows, list(dict.fromkeys(notes))
+
+    def _with_thresholds(
+        self, subject: Subject, requests: Sequence[Request], notes: list[str]
+    ) -> Sequence[Request]:
+        """A hold-out is run once for the methods that take a band, and once for the others."""
+        if requests[0].holdout is None or not subject.is_measured:
+            return requests
+        by_kind: dict[bool, Request] = {}
+        settled = []
+        for request in requests:
+            takes_band = "band" in cast(Method, request.method).options
+            if takes_band not in by_kind:
+                by_kind[takes_band], held = with_held_out_threshold(request, subject.svd, self.seed)
+                notes += on_holdout(cast(Holdout, held))
+            found = by_kind[takes_band]
+            settled.append(replace(request, holdout=None, tau=found.tau, band=found.band))
+        return settled
 
     def _symbolic_rows(self, requests: Sequence[Request]) -> Iterator[EstimateRow]:
         for alike in _by_accuracy(requests):
@@ -125,6 +145,7 @@ class Estimator:
         row = replace(
             plain_row(priced, request, memory, self.pricing, self.meter),
             shape=subject.shape,
+            holdout=subject.request.holdout,
             upper_bounds=_upper_bounds(priced),
             _trade_off=TradeOff(priced, memory, self.pricing.synthesis),
         )
@@ -170,7 +191,7 @@ def _with_shots(row: EstimateRow, priced: Priced) -> EstimateRow:
 
 def _with_attempts(row: EstimateRow, subject: Subject, planned: Planned) -> EstimateRow:
     success = subject.success_probability(planned)
-    unknown = subject.unknown_probability(planned) if row.exclude_known else None
+    unknown = subject.unknown_probability(planned) if subject.request.novelty_flag else None
     useful = success * (unknown or 1)
     return replace(
         row,

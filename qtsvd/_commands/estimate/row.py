@@ -31,7 +31,7 @@ class EstimateRow(Mapping[str, Any]):
         expected_t_count: The T-count over all the attempts, that one answer takes. For task
             variational, it is that of the shots of one evaluation, not of an optimisation.
         unknown_probability: With `exclude_known`, the chance that a success names a cell with no
-            value. One answer is then one such cell.
+            value, and with `new_columns` a column with none. One answer is then one of those.
         gradient_t_count: For task variational, two evaluations for each parameter.
         like_for_like_t_count: For method paper, whose own sizes promise less than the others': its
             T-count under their guarantee, with `like_for_like_phase_bits` phase and abs bits.
@@ -68,6 +68,8 @@ class EstimateRow(Mapping[str, Any]):
     per_face: bool = False
     row: str | int | None
     exclude_known: bool = False
+    new_columns: bool = False
+    holdout: float | None = None
     amplify: bool
     synthesis: str
     max_qubits: int | None

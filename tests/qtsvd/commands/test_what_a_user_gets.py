@@ -41,7 +41,7 @@ def test_recommendations_show_their_signs(engine):
     np.testing.assert_allclose(result.recommendation_values, classical[columns], atol=1e-3)
     assert classical[columns].min() < 0 < classical[columns].max()
     assert result.unknown_probability == pytest.approx(np.sum(unit(classical)[2:] ** 2), abs=1e-3)
-    table = result.tables()[1]
+    table = result.tables()[0]
     assert [row[-1] == "negative" for row in table.rows] == list(classical[columns] < 0)
     assert "square of its value" in " ".join(table.notes)
 

@@ -4,7 +4,8 @@ import pytest
 from bloqs.errors import InputError
 from estimates._design.step import step_polynomial
 from qtsvd._data.classical import FaceSVD
-from qtsvd._data.holdout import band_weights, hidden_cells, hold_out
+from qtsvd._data.holdout import band_weights, hold_out
+from qtsvd._data.precision import hidden_cells
 from qtsvd._data.tensor import Tensor
 
 

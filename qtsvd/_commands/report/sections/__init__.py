@@ -17,7 +17,7 @@ from qtsvd._commands.report.sections import (
 )
 from qtsvd._commands.report.study import Study
 from qtsvd._commands.report.ways import Ways
-from qtsvd._data.holdout import LIST_LENGTH
+from qtsvd._data.precision import LIST_LENGTH
 
 
 class Step(NamedTuple):

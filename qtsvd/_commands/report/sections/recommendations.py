@@ -11,8 +11,10 @@ from qtsvd._commands.report.figures.thresholds import precision_by_threshold
 from qtsvd._commands.report.page import Part, Picture, Section, Sheet
 from qtsvd._commands.report.runs import LISTED, Runs
 from qtsvd._commands.report.ways import Ways
-from qtsvd._data.holdout import LIST_LENGTH, Holdout
+from qtsvd._data.holdout import Holdout
+from qtsvd._data.precision import LIST_LENGTH
 from qtsvd._data.target import Target
+from qtsvd._options.circuit import Novelty
 from qtsvd._planning.advice import SEVERAL
 
 
@@ -38,7 +40,7 @@ def section(runs: Runs, ways: Ways) -> Section:
 def _lists(runs: Runs) -> Iterator[Sheet]:
     result, tensor = runs.recommended, runs.study.tensor
     index = tensor.row_index(result.row)
-    cells = likeliest_cells(tensor, index, result.probabilities, False)
+    cells = likeliest_cells(tensor, index, result.probabilities, Novelty())
     is_known = tensor.known[index][tuple(cells[: len(result.recommendations)].T)]
     for name, title, places in (
         ("recommendations", "The likeliest outcomes", np.arange(len(is_known))),
