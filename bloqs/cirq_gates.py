@@ -12,10 +12,11 @@ from qualtran import Bloq, CtrlSpec, Side
 from qualtran.bloqs.basic_gates import GlobalPhase
 
 from bloqs._kernels import tuning
+from bloqs.core._registers import GRADIENT
+from bloqs.core._wrappers import UnderControls, Undoes, forward_of, is_staged
 from bloqs.core.expand import Placed, callees, place, register_sizes, split
 from bloqs.core.sizes import is_symbolic
 from bloqs.errors import InputError
-from bloqs.staged_bloq import GRADIENT, Controlled, Inverse, StagedBloq, forward_of
 
 __all__ = ["BloqGate", "to_circuit", "to_qubits"]
 
@@ -39,7 +40,7 @@ def to_qubits(bloq: Bloq) -> dict[str, list[cirq.LineQubit]]:
 class BloqGate(cirq.Gate):
     """A staged bloq as one Cirq gate, on all its registers but the phase gradient."""
 
-    def __init__(self, bloq: StagedBloq) -> None:
+    def __init__(self, bloq: Bloq) -> None:
         self.bloq = bloq
         self._sizes = simulated_sizes(bloq)
 
@@ -117,10 +118,10 @@ def simulated_calls(bloq: Bloq, stop: Callable[[Bloq], bool]) -> Iterator[Placed
     number = {qubit: index for index, qubit in enumerate(kept)}
 
     def expand(placed: Placed) -> Iterator[Placed]:
-        if isinstance(placed.bloq, Controlled):
+        if isinstance(placed.bloq, UnderControls):
             yield from under_controls(placed.bloq, placed)
             return
-        if isinstance(placed.bloq, StagedBloq) and not stop(placed.bloq):
+        if is_staged(placed.bloq) and not stop(placed.bloq):
             for callee in callees(placed):
                 # A call on unnumbered qubits alone prepares or unprepares the gradient.
                 if GRADIENT not in placed.bloq.ancillas() or _reaches_state(callee):
@@ -135,11 +136,11 @@ def simulated_calls(bloq: Bloq, stop: Callable[[Bloq], bool]) -> Iterator[Placed
             raise InputError(f"{bloq} uses ancillas, and has no shortcut that avoids them")
         return tuple(number[qubit] for qubit in qubits)
 
-    def under_controls(whole: Controlled, placed: Placed) -> Iterator[Placed]:
+    def under_controls(whole: Bloq, placed: Placed) -> Iterator[Placed]:
         count, spec = len(whole.values), CtrlSpec(cvs=whole.values)
         controls = numbered(placed.qubits[:count], whole)
         for each in expand(Placed(whole.subbloq, placed.qubits[count:], placed.top)):
-            yield Placed(Controlled(each.bloq, spec), controls + each.qubits, 0)
+            yield Placed(type(whole)(each.bloq, spec), controls + each.qubits, 0)
 
     def _reaches_state(placed: Placed) -> bool:
         return GRADIENT in register_sizes(placed.bloq) or not number.keys().isdisjoint(
@@ -156,11 +157,11 @@ def _allocates(bloq: Bloq) -> bool:
 def gate_operation(placed: Placed) -> cirq.Operation:
     """The Cirq operation for a plain gate, or for a bloq with a shortcut."""
     bloq, qubits = placed.bloq, [cirq.LineQubit(number) for number in placed.qubits]
-    if isinstance(bloq, Controlled):
+    if isinstance(bloq, UnderControls):
         return _controlled(placed, lambda inside: [gate_operation(inside)])[0]
     if isinstance(bloq, GlobalPhase):
         return cirq.global_phase_operation(bloq.coefficient)
-    if isinstance(bloq, StagedBloq):
+    if is_staged(bloq):
         if qubits:
             return BloqGate(bloq).on(*qubits)
         scalar = np.ones((1,) * (1 + len(simulated_sizes(bloq))), complex)
@@ -187,7 +188,7 @@ def _controlled(
 
 def has_plain_form(bloq: Bloq) -> bool:
     forward = forward_of(bloq)
-    return isinstance(forward, StagedBloq) and forward._has_plain_form
+    return is_staged(forward) and forward._has_plain_form
 
 
 def plain_operations(bloq: Bloq) -> Iterator[cirq.Operation]:
@@ -195,7 +196,7 @@ def plain_operations(bloq: Bloq) -> Iterator[cirq.Operation]:
 
     @lru_cache(maxsize=2**16)
     def lower(placed: Placed) -> tuple[cirq.Operation, ...]:
-        if isinstance(placed.bloq, Controlled):
+        if isinstance(placed.bloq, UnderControls):
             return _controlled(placed, lower)
         if not has_plain_form(placed.bloq):
             return (gate_operation(placed),)
@@ -205,7 +206,7 @@ def plain_operations(bloq: Bloq) -> Iterator[cirq.Operation]:
             operations += (
                 _moved(plain_operations(part), qubits) if isinstance(part, Bloq) else [part]
             )
-        if isinstance(placed.bloq, Inverse):
+        if isinstance(placed.bloq, Undoes):
             return tuple(cirq.inverse(operation) for operation in reversed(operations))
         return tuple(operations)
 
@@ -222,7 +223,7 @@ def _moved(
 
 
 def _has_shortcut(bloq: Bloq) -> bool:
-    return isinstance(bloq, StagedBloq) and bloq.has_shortcut
+    return is_staged(bloq) and bloq.has_shortcut
 
 
 def sum_over_calls(bloq: Bloq, of_bloq: Callable[[Bloq], float | None]) -> Any:
@@ -232,7 +233,7 @@ def sum_over_calls(bloq: Bloq, of_bloq: Callable[[Bloq], float | None]) -> Any:
     def total(each: Bloq) -> Any:
         if (own := of_bloq(each)) is not None:
             return own
-        if not isinstance(each, StagedBloq):
+        if not is_staged(each):
             return 1
         return sum(times * total(callee) for callee, times in each.build_call_graph().items())
 
@@ -243,7 +244,7 @@ def count_passes(bloq: Bloq) -> float:
     """Roughly how many sweeps over the state `to_circuit(bloq)` takes."""
 
     def known(each: Bloq) -> float | None:
-        if isinstance(each, Controlled):
+        if isinstance(each, UnderControls):
             return count_passes(each.subbloq)
         return each.passes if _has_shortcut(each) else None
 
@@ -276,7 +277,7 @@ def to_circuit(bloq: Bloq, *, cancel_inverses: bool = False) -> cirq.Circuit:
     return cirq.Circuit(fast_operations(bloq, cancel_inverses=cancel_inverses))
 
 
-def operation_on_registers(bloq: StagedBloq, registers: dict[str, Any]) -> cirq.Operation | None:
+def operation_on_registers(bloq: Bloq, registers: dict[str, Any]) -> cirq.Operation | None:
     """The bloq as one gate for Qualtran's Cirq interface, or None if it cannot be one."""
     sizes = simulated_sizes(bloq)
     if is_symbolic(*sizes.values()) or _allocates(bloq) or not any(sizes.values()):

@@ -8,9 +8,10 @@ import cirq
 from qualtran import Bloq
 
 from bloqs.cirq_gates import has_plain_form, plain_operations, sum_over_calls
+from bloqs.controlled import Controlled
 from bloqs.multiplexed import MultiplexedPhase, MultiplexedRotation
 from bloqs.prepare_row import PrepareRow
-from bloqs.staged_bloq import Controlled, forward_of
+from bloqs.staged_bloq import forward_of
 
 __all__ = ["to_plain_circuit"]
 

@@ -1,14 +1,12 @@
 """The base of every bloq here: state the stages, and Qualtran's protocols follow."""
 
 import abc
-import operator
 from collections.abc import Iterable
-from functools import cached_property, lru_cache, reduce
-from typing import Any, ClassVar
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
-import qualtran
 from qualtran import (
     AddControlledT,
     Bloq,
@@ -26,20 +24,22 @@ from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitC
 
 from bloqs._kernels import tuning
 from bloqs._kernels.plain import PlainForm, Qubits
+from bloqs.cirq_gates import operation_on_registers
 from bloqs.core import control
 from bloqs.core._composite import build_composite
+from bloqs.core._registers import GRADIENT
+from bloqs.core._wrappers import Undoes, forward_of
 from bloqs.core.abbreviation import written_out
 from bloqs.core.angles import ROTATION_GATES
-from bloqs.core.expand import register_sizes
 from bloqs.core.fold import COUNT, WIDTH, Fold, tally
-from bloqs.core.pairs import TRACED
 from bloqs.core.sizes import Size, is_symbolic
-from bloqs.errors import InputError
-from bloqs.stages import Registers, Stage, Undo, call
+from bloqs.stages import Registers, Stage, Undo
 
-__all__ = ["Controlled", "Inverse", "StagedBloq"]
+if TYPE_CHECKING:
+    from bloqs.controlled import Controlled
 
-GRADIENT = "gradient"
+__all__ = ["GRADIENT", "Controlled", "Inverse", "StagedBloq", "forward_of"]
+
 _UNWIRED = Registers()
 _MAX_LISTED_CALLS = 10**6
 
@@ -156,6 +156,8 @@ class StagedBloq(Bloq):
         return NotImplemented
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
+        from bloqs.controlled import Controlled  # which imports this module
+
         if not control.is_on_qubits(ctrl_spec):
             return super().get_ctrl_system(ctrl_spec)
         own = self.with_control()
@@ -170,8 +172,6 @@ class StagedBloq(Bloq):
         return bloq, control.adder(bloq, [register.name for register in bloq._controls])
 
     def as_cirq_op(self, qubit_manager: Any, **cirq_quregs: Any) -> tuple[Any, dict[str, Any]]:
-        from bloqs.cirq_gates import operation_on_registers  # which imports this module
-
         operation = operation_on_registers(self, cirq_quregs)
         if operation is None:
             return super().as_cirq_op(qubit_manager, **cirq_quregs)
@@ -182,7 +182,7 @@ class StagedBloq(Bloq):
 
 
 @attrs.frozen(cache_hash=True)
-class Inverse(StagedBloq):
+class Inverse(StagedBloq, Undoes):
     """The adjoint of a staged bloq, which runs its `inverse_stages`."""
 
     forward: StagedBloq
@@ -221,108 +221,6 @@ class Inverse(StagedBloq):
         return f"{self.forward}†"
 
 
-@attrs.frozen(cache_hash=True)
-class Controlled(StagedBloq):
-    """A bloq under any control qubits, as `controlled` returns it.
-
-    Several controls are first combined into one. Stages that undo each other run whatever the
-    controls hold, so the inputs must be valid for `subbloq` even where the controls are off.
-    """
-
-    subbloq: Bloq
-    ctrl_spec: CtrlSpec = control.ON_ONE
-    #: The control goes at the front of the subbloq's own `ctrl`, as Qualtran lays them out.
-    joins_ctrl: bool = False
-
-    @cached_property
-    def _controls(self) -> tuple[Register, ...]:
-        if self.joins_ctrl:
-            return (Register("ctrl", QBit(), (2,)),)
-        return qualtran.Controlled(self.subbloq, self.ctrl_spec).ctrl_regs
-
-    @cached_property
-    def values(self) -> tuple[int, ...]:
-        """The bit that each control must hold."""
-        return tuple(map(int, next(iter(self.ctrl_spec.to_cirq_cv().expand()))))
-
-    @cached_property
-    def signature(self) -> Signature:
-        return Signature([*self._controls, *tuple(self.subbloq.signature)[self.joins_ctrl :]])
-
-    def registers(self) -> dict[str, Size]:
-        controls = {register.name: register.total_bits() for register in self._controls}
-        return controls | register_sizes(self.subbloq) | controls
-
-    @cached_property
-    def _delegates(self) -> bool:
-        """Whether it only works out one qubit, for another bloq to act on."""
-        own = self.subbloq.with_control() if isinstance(self.subbloq, StagedBloq) else None
-        is_known = isinstance(self.subbloq, StagedBloq) or control.is_plain(self.subbloq)
-        is_one = self.values == (1,) and not self.joins_ctrl
-        return not (is_known and is_one and own in (None, self.subbloq))
-
-    @cached_property
-    def _switch(self) -> tuple[str, Size] | None:
-        """The register to mask, and how many of its qubits."""
-        bloq = forward_of(self.subbloq)
-        if not isinstance(bloq, StagedBloq):
-            name = control.gate_switch(bloq)
-            return None if name is None else (name, 1)
-        if isinstance(bloq, Controlled) and bloq.values[0] == 1:
-            return bloq._controls[0].name, 1
-        name = "ctrl" if bloq.with_control() == bloq else bloq.switch
-        return None if name is None else (name, bloq.registers()[name])
-
-    def ancillas(self) -> dict[str, Size]:
-        if self._delegates:
-            return {"_ladder": len(self.values) + self.joins_ctrl - 1}
-        if self._switch is not None:
-            return {"_mask": self._switch[1]}
-        own = self.subbloq.ancillas() if isinstance(self.subbloq, StagedBloq) else {}
-        if own.get(name := self._controls[0].name, 0) != 0:
-            raise InputError(f"To control {self.subbloq}, rename its ancilla {name!r}.")
-        return {key: size for key, size in own.items() if key != name}
-
-    def stages(self, q: Registers) -> Iterable[Stage]:
-        bloq, names = self.subbloq, [register.name for register in self._controls]
-        ctrl = reduce(operator.add, (getattr(q, name) for name in names))
-        if self._delegates:
-            test, is_on = control.match(ctrl, self.values + (1,) * self.joins_ctrl, q._ladder)
-            under = control.Control(is_on, _under_one)
-            middle = call(bloq, ctrl=is_on) if self.joins_ctrl else under.call(call(bloq))
-            return *test, middle, Undo(*test)
-        if self._switch is not None:
-            return control.masked(bloq, *self._switch, ctrl, q)
-        if isinstance(bloq, Inverse):
-            return [Undo(*self.adjoint().stages(q))]
-        if not isinstance(bloq, StagedBloq):
-            return control.controlled_gate(bloq, control.Control(ctrl, _under_one), q)
-        inside, traced = (bloq.stages(control.Without(names[0], each)) for each in (q, TRACED))
-        return control.Control(ctrl, _under_one, bloq.acts_through).sequence(inside, traced)
-
-    def adjoint(self) -> "Controlled":
-        return attrs.evolve(self, subbloq=self.subbloq.adjoint())
-
-    def __str__(self) -> str:
-        count = len(self.values)
-        return f"C{f'[{count}]' if count > 1 else ''}[{self.subbloq}]"
-
-
-def _under_one(bloq: Bloq) -> tuple[Bloq, str]:
-    """A bloq under one more qubit, and the name of that qubit."""
-    own = bloq.with_control() if isinstance(bloq, StagedBloq) else None
-    if own not in (None, bloq):
-        return own, "ctrl"
-    is_known = isinstance(bloq, StagedBloq) or control.is_plain(bloq)
-    form = Controlled(bloq) if is_known else control.ControlledByQualtran(bloq)
-    return form, form.signature[0].name
-
-
-def forward_of(bloq: Bloq) -> Bloq:
-    """The bloq itself, or the one that it undoes."""
-    return bloq.forward if isinstance(bloq, Inverse) else bloq
-
-
 def measure_workspace(bloq: Bloq, known: dict[Bloq, Size]) -> Size:
     """The ancillas of any bloq at its peak. `known` carries results between calls."""
     if bloq not in known:
@@ -349,3 +247,14 @@ def _gate_counts(bloq: Bloq, key: QECGatesCost, known: dict[Bloq, GateCounts]) -
         )
         known[bloq] = GateCounts(**dict(zip(names, fold(bloq.structure), strict=True)))
     return known[bloq]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> type:
+        """`Controlled` builds on this module, so it loads at first use."""
+        if name != "Controlled":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from bloqs.controlled import Controlled
+
+        return Controlled

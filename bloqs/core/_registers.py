@@ -1,0 +1,3 @@
+"""What a register's name says about it."""
+
+GRADIENT = "gradient"
