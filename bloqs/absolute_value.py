@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import frozen
 
+from bloqs.core._checks import Count, checked, require_at_most
 from bloqs.core.gates import cnots, permute
-from bloqs.core.sizes import Size, is_symbolic
-from bloqs.errors import InputError
+from bloqs.core.sizes import Size
 from bloqs.fan_out import FanOut
 from bloqs.qft import QFTAdder
 from bloqs.staged_bloq import StagedBloq
@@ -16,20 +16,44 @@ from bloqs.stages import Registers, Stage, Undo, call
 __all__ = ["AbsoluteValue"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class AbsoluteValue(StagedBloq):
-    """K: writes the top `abs_bits` of |x| to `abs`, for x in two's complement on `phase`.
+    """K: copies the absolute value of the phase register, keeping its top bits.
 
-    The whole of x is negated before its low bits are dropped; otherwise the branches for +theta
-    and -theta would disagree. The most negative x, theta = pi, gives 2**(abs_bits - 1).
+    For a number x of p bits in two's complement,
+
+        |0>|x>  ->  |floor(|x| / 2^(p - d))>|x>.
+
+    The whole of x is negated before its low bits are dropped. Otherwise the branches for +theta and
+    -theta would disagree, and phase estimation could not be undone. The most negative x, which is
+    theta = pi, gives 2^(d - 1). It costs a `QFTAdder` on p qubits, and another on the p - d that
+    are dropped.
+
+    Args:
+        phase_bits: p, the paper's n_p.
+        abs_bits: d, the bits that are kept. It is at most p.
+
+    Registers:
+        abs: Starts at 0, and receives the absolute value.
+        phase: The number x, which is left as it is.
+
+    Example:
+        >>> from bloqs import AbsoluteValue, to_circuit
+        >>> circuit = to_circuit(AbsoluteValue(phase_bits=3, abs_bits=3))
+        >>> state = circuit.final_state_vector(initial_state=0b000_101)  # x = -3
+        >>> f"{abs(state).argmax():06b}"
+        '011101'
+
+    References:
+        arXiv:2405.19485, section III-B, step 3. See also erratum 6.
     """
 
-    phase_bits: Size
-    abs_bits: Size
+    phase_bits: Count
+    abs_bits: Count
+    _symbol = "K"
 
     def __attrs_post_init__(self) -> None:
-        if not is_symbolic(self.phase_bits, self.abs_bits) and self.abs_bits > self.phase_bits:
-            raise InputError(f"{self.abs_bits} abs bits exceed the {self.phase_bits} phase bits")
+        require_at_most(self, "abs_bits", "phase_bits")
 
     def registers(self) -> dict[str, Size]:
         return {"abs": self.abs_bits, "phase": self.phase_bits}

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from attrs import evolve, frozen
 
+from bloqs.core._checks import Angle, Bits, checked, refuse
 from bloqs.core.gates import ANY_ANGLE
 from bloqs.core.sizes import Size
 from bloqs.staged_bloq import GRADIENT, StagedBloq
@@ -14,13 +15,25 @@ from bloqs.zero_phases import ZeroPhase
 __all__ = ["AmplificationRound", "Amplified"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class AmplificationRound(StagedBloq):
-    """Turns the phase of the successful branch of `attempt`, and then that of its whole output."""
+    """One round of amplitude amplification, with any two angles.
+
+    It turns the phase of the successful branch, undoes the attempt, turns the phase of |0>, and
+    makes the attempt again. So it costs two attempts and two `ZeroPhase`s.
+
+    Args:
+        attempt: The circuit to amplify, as for `Amplified`.
+        good_angle: The phase given to the successful branch, in radians.
+        start_angle: The phase given to |0>. If you only want costs, you can leave both out.
+
+    Registers:
+        Those of `attempt`.
+    """
 
     attempt: StagedBloq
-    good_angle: Size = ANY_ANGLE
-    start_angle: Size = ANY_ANGLE
+    good_angle: Angle = ANY_ANGLE
+    start_angle: Angle = ANY_ANGLE
 
     def registers(self) -> dict[str, Size]:
         return self.attempt.registers()
@@ -37,17 +50,34 @@ class AmplificationRound(StagedBloq):
         yield call(self.attempt)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Amplified(StagedBloq):
-    """`attempt`, and then `rounds` that amplify the branch with the flag and work registers 0.
+    """Raises a circuit's chance of success by fixed-point amplitude amplification.
 
-    `angles` holds the two angles of each round; costing may leave it as None. An attempt's
-    `ending` turns the answer alone, so it is made once, after the last round.
+    An attempt succeeds when every register but `row`, `column` and `face` ends at 0. R rounds cost
+    2R + 1 attempts. If the attempt has an `ending`, that acts on the answer alone, so it is applied
+    only once, after the last round. The paper repeats until it succeeds, and does not amplify.
+
+    Args:
+        attempt: The circuit to amplify, such as a `Truncation` or a `Recommendation`.
+        rounds: R, the number of rounds.
+        angles: The two angles of each `AmplificationRound`. If you only want costs, you can leave
+            them out.
+
+    Registers:
+        Those of `attempt`.
+
+    References:
+        Yoder, Low and Chuang, arXiv:1409.3305.
     """
 
     attempt: StagedBloq
-    rounds: Size
-    angles: tuple[tuple[float, float], ...] | None = None
+    rounds: Bits
+    angles: tuple[tuple[Angle, Angle], ...] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.angles is not None and len(self.angles) != self.rounds:
+            refuse(self, "angles", f"one pair for each of the {self.rounds} rounds", self.angles)
 
     def registers(self) -> dict[str, Size]:
         return self.attempt.registers()

@@ -10,6 +10,7 @@ from attrs import frozen
 
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
+from bloqs.core._checks import Bits, Count, checked, require_to_fit
 from bloqs.core.gates import AND, CNOT, X, cnot, ones, permute, write
 from bloqs.core.sizes import Size, bits_for, is_power_of_two
 from bloqs.fan_out import FanOut
@@ -21,7 +22,13 @@ __all__ = ["Add", "Carry", "GreaterThan", "ModularAdd", "SumBit"]
 
 @frozen(cache_hash=True)
 class Carry(StagedBloq):
-    """Computes the carry out of one column of a sum, and XORs the carry in into `a` and `b`."""
+    """Computes the carry out of one column of a sum, with one And gate.
+
+    Registers:
+        carry_in: The carry into this column. It is also XORed into `a` and `b`.
+        a, b: The two bits of this column.
+        carry_out: A new qubit, which receives the majority of the three.
+    """
 
     creates = ("carry_out",)
 
@@ -36,7 +43,14 @@ class Carry(StagedBloq):
 
 @frozen(cache_hash=True)
 class SumBit(StagedBloq):
-    """The reverse of finishing one column of a sum: its inverse erases the carry and sets `b`."""
+    """The inverse of the step that finishes one column of a sum.
+
+    `Add` calls its adjoint after `Carry`. That erases the carry, restores `a`, and leaves the sum's
+    bit in `b`, with no T gate.
+
+    Registers:
+        carry_in, a, b, carry_out: As for `Carry`.
+    """
 
     creates = ("carry_out",)
 
@@ -64,11 +78,27 @@ def _ripple(columns: Size, block: StagedBloq, a: Wires, b: Wires, carries: Wires
     )
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Add(StagedBloq):
-    """Adds `a` into `b` modulo 2**size, with size - 1 And gates."""
+    """Adds one register into another, with a ripple of carries.
 
-    size: Size
+        |a>|b>  ->  |a>|a + b mod 2^n>.
+
+    It costs n - 1 And gates, of 4 T gates each, and n ancillas. Every stored angle is applied by
+    one of these, which adds it into the phase gradient.
+
+    Args:
+        size: n, the number of qubits of each register.
+
+    Registers:
+        a: The number to add, which is left as it is.
+        b: The number that receives the sum.
+
+    References:
+        Gidney, arXiv:1709.06648.
+    """
+
+    size: Count
     switch = "a"
 
     def registers(self) -> dict[str, Size]:
@@ -97,14 +127,27 @@ def modular_sums(modulus: int) -> np.ndarray:
     return a * length + np.where((a < modulus) & (b < modulus), (a + b) % modulus, b)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ModularAdd(StagedBloq):
-    """Adds `a` into `b` modulo any number. Both must be below it."""
+    """Adds one register into another modulo any number L.
 
-    modulus: Size
+        |a>|b>  ->  |a>|a + b mod L>.
+
+    It costs one `Add` if L is a power of two, and five otherwise. `FourierCopy` uses it, so that
+    the faces need no padding.
+
+    Args:
+        modulus: L. A symbol is taken to be a power of two.
+
+    Registers:
+        a: The number to add, which is left as it is. It must be below L.
+        b: The number that receives the sum. It must be below L.
+    """
+
+    modulus: Count
 
     def registers(self) -> dict[str, Size]:
-        return Add(bits_for(self.modulus)).registers()
+        return dict.fromkeys(("a", "b"), bits_for(self.modulus))
 
     def ancillas(self) -> dict[str, Size]:
         if is_power_of_two(self.modulus):
@@ -113,6 +156,8 @@ class ModularAdd(StagedBloq):
 
     def stages(self, q: Registers) -> Iterable[Stage]:
         size = bits_for(self.modulus)
+        if size == 0:
+            return
         if is_power_of_two(self.modulus):
             yield call(Add(size))
             return
@@ -139,15 +184,43 @@ class ModularAdd(StagedBloq):
         return plain.permute_by_address(a, b, modular_sums(self.modulus) % 2**size)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class GreaterThan(StagedBloq):
-    """G, the threshold comparator: flips `flag` when `x` exceeds `cutoff`.
+    """G, the threshold comparator: flips a flag when a register exceeds a constant.
 
-    It takes `size` And gates whatever the cutoff, so costing may leave the cutoff as None.
+        |0>|x>  ->  |1>|x> if x > cutoff, and |0>|x> otherwise.
+
+    In the paper, x is the angle of a singular value, so the flag marks the small singular values.
+    It costs d And gates, of 4 T gates each, whatever the cutoff is.
+
+    Args:
+        size: d, the number of qubits of x.
+        cutoff: The largest value that is not flagged. If you only want costs, you can leave it out.
+
+    Registers:
+        flag: The qubit to flip.
+        x: The number to compare, which is left as it is.
+
+    Example:
+        >>> from bloqs import GreaterThan
+        >>> from estimates.costs import costs_of
+        >>> comparator = GreaterThan(size=3, cutoff=5)
+        >>> [int(comparator.call_classically(flag=0, x=x)[0]) for x in range(8)]
+        [0, 0, 0, 0, 0, 0, 1, 1]
+        >>> costs_of(comparator, t_per_rotation=50).t_count
+        12
+
+    References:
+        arXiv:2405.19485, section III-C, step 3. See also errata 7 and 9.
     """
 
-    size: Size
-    cutoff: int | None = None
+    size: Count
+    cutoff: Bits | None = None
+    _symbol = "G"
+    _flips = "flag"
+
+    def __attrs_post_init__(self) -> None:
+        require_to_fit(self, "cutoff", self.size)
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1, "x": self.size}

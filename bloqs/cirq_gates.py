@@ -12,6 +12,7 @@ from qualtran import Bloq, CtrlSpec, Side
 from qualtran.bloqs.basic_gates import GlobalPhase
 
 from bloqs._kernels import tuning
+from bloqs.core._named_qubits import named_line
 from bloqs.core._registers import GRADIENT
 from bloqs.core._wrappers import UnderControls, Undoes, forward_of, is_staged
 from bloqs.core.expand import Placed, callees, place, register_sizes, split
@@ -31,10 +32,14 @@ def simulated_sizes(bloq: Bloq) -> dict[str, int]:
 
 
 def to_qubits(bloq: Bloq) -> dict[str, list[cirq.LineQubit]]:
-    """The qubits of each register in `to_circuit(bloq)`, most significant first."""
+    """The qubits of each register in `to_circuit(bloq)`, most significant first.
+
+    They equal `cirq.LineQubit(0)`, `cirq.LineQubit(1)` and so on, and sort in that order. A diagram
+    labels each by its register.
+    """
     sizes = simulated_sizes(bloq)
-    numbers = split(sizes, range(sum(sizes.values())))
-    return {name: [cirq.LineQubit(number) for number in numbers[name]] for name in sizes}
+    line = iter(named_line(sizes))
+    return {name: list(itertools.islice(line, size)) for name, size in sizes.items()}
 
 
 class BloqGate(cirq.Gate):
@@ -95,7 +100,14 @@ class BloqGate(cirq.Gate):
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
         labels = [name for name, size in self._sizes.items() for _ in range(size)]
-        return [f"{self.bloq}: {labels[0]}", *labels[1:]]
+        first = next((place for place, name in enumerate(labels) if name != "ctrl"), 0)
+        labels[first] = f"{self.bloq}: {labels[first]}"
+        return ["@" if label == "ctrl" and not self._is_wrapped else label for label in labels]
+
+    @property
+    def _is_wrapped(self) -> bool:
+        """Such a bloq's controls may be active on 0, so a dot could mislead."""
+        return isinstance(self.bloq, UnderControls) and not all(self.bloq.values)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BloqGate) and self.bloq == other.bloq
@@ -270,11 +282,28 @@ def fast_operations(bloq: Bloq, *, cancel_inverses: bool = False) -> list[cirq.O
 
 
 def to_circuit(bloq: Bloq, *, cancel_inverses: bool = False) -> cirq.Circuit:
-    """The bloq as a circuit of fast gates on `to_qubits(bloq)`, without its ancillas.
+    """The bloq as a Cirq circuit that simulates quickly, on the qubits `to_qubits(bloq)`.
 
-    With `cancel_inverses`, a gate that directly follows its own inverse is dropped along with it.
+    Each lookup, adder or reflection is one gate, which NumPy applies. The ancillas and the phase
+    gradient are left out, since each of their qubits would double the state vector. Stored angles
+    are still rounded as the memory rounds them.
+
+    Args:
+        bloq: A bloq that was built from data, and not from sizes alone.
+        cancel_inverses: Whether to drop a gate that directly follows its own inverse, along with
+            it.
+
+    Example:
+        >>> from bloqs import GreaterThan, to_circuit
+        >>> print(to_circuit(GreaterThan(2, cutoff=1)))
+        flag: ───G (GreaterThan): flag───
+                 │
+        x[0]: ───x───────────────────────
+                 │
+        x[1]: ───x───────────────────────
     """
-    return cirq.Circuit(fast_operations(bloq, cancel_inverses=cancel_inverses))
+    operations = fast_operations(bloq, cancel_inverses=cancel_inverses)
+    return cirq.Circuit(_moved(operations, named_line(simulated_sizes(bloq))))
 
 
 def operation_on_registers(bloq: Bloq, registers: dict[str, Any]) -> cirq.Operation | None:

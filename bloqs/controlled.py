@@ -13,8 +13,10 @@ from qualtran import (
     Register,
     Signature,
 )
+from qualtran.drawing import Circle, WireSymbol
 
 from bloqs.core import control
+from bloqs.core._checks import checked
 from bloqs.core._wrappers import UnderControls, forward_of
 from bloqs.core.expand import register_sizes
 from bloqs.core.pairs import TRACED
@@ -26,17 +28,26 @@ from bloqs.stages import Registers, Stage, Undo, call
 __all__ = ["Controlled"]
 
 
-@attrs.frozen(cache_hash=True)
+@attrs.frozen(cache_hash=True, field_transformer=checked)
 class Controlled(StagedBloq, UnderControls):
-    """A bloq under any control qubits, as `controlled` returns it.
+    """A bloq under any control qubits, as `bloq.controlled()` returns it.
 
-    Several controls are first combined into one. Stages that undo each other run whatever the
-    controls hold, so the inputs must be valid for `subbloq` even where the controls are off.
+    Several controls are first combined into one, for one And gate each. Stages that undo each other
+    run whatever the controls hold, so the inputs must be valid for `subbloq` even where the
+    controls are off. docs/composing.md lists what a control costs.
+
+    Args:
+        subbloq: The bloq to control.
+        ctrl_spec: Qualtran's description of the controls, and of the values that turn them on.
+        joins_ctrl: Whether the new control goes at the front of the subbloq's own register `ctrl`,
+            which is how Qualtran lays out a second control.
+
+    Registers:
+        The controls, and then those of `subbloq`.
     """
 
     subbloq: Bloq
     ctrl_spec: CtrlSpec = control.ON_ONE
-    #: The control goes at the front of the subbloq's own `ctrl`, as Qualtran lays them out.
     joins_ctrl: bool = False
 
     @cached_property
@@ -107,6 +118,13 @@ class Controlled(StagedBloq, UnderControls):
 
     def adjoint(self) -> "Controlled":
         return attrs.evolve(self, subbloq=self.subbloq.adjoint())
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg not in self._controls:
+            return self.subbloq.wire_symbol(reg, idx)
+        if self.joins_ctrl:
+            return Circle(filled=idx != (0,) or self.values == (1,))
+        return qualtran.Controlled(self.subbloq, self.ctrl_spec).wire_symbol(reg, idx)
 
     def __str__(self) -> str:
         count = len(self.values)

@@ -10,6 +10,7 @@ from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.amplitude_tree import AngleTable
+from bloqs.core._checks import Count, checked
 from bloqs.core.gates import global_phase
 from bloqs.core.sizes import Size, bits_for, is_power_of_two, is_symbolic
 from bloqs.core.transforms import (
@@ -57,19 +58,32 @@ def _with_signs_last(factors: list[np.ndarray], size: int) -> Iterator[np.ndarra
     yield np.angle(signs)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class DenseTransform(StagedBloq):
-    """Any transform of the first `length` values of `x`, which leaves the others alone.
+    """Applies any unitary to the first L values of a register, and leaves the others alone.
 
-    On f qubits, repeated cosine-sine decomposition gives 2**f tables of phases with a multiplexed
-    Ry between each two. A real matrix needs only the last table. Without `with_angles` the tables
-    are left blank, for costing.
+    On f qubits, repeated cosine-sine decomposition gives 2^f tables of phases, with a multiplexed
+    Ry between each two. Each costs one lookup, one addition and one inverse lookup. A real matrix
+    needs only the last table of phases.
+
+    Args:
+        length: L.
+        memory: The memory from which the angles are read.
+        with_angles: Whether to work out the angles. If you only want costs, False is quicker.
+        transform: "fourier", "hadamard", "dct", or a `Unitary` of side L.
+
+    Registers:
+        x: The register to transform.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
     """
 
-    length: Size
+    length: Count
     memory: Memory
     with_angles: bool = True
     transform: Transform = "fourier"
+
+    def __attrs_post_init__(self) -> None:
+        checked_transform(self.transform, None if is_symbolic(self.length) else self.length)
 
     def registers(self) -> dict[str, Size]:
         return {"x": bits_for(self.length), "gradient": self.memory.angle_bits}
@@ -128,16 +142,45 @@ class DenseTransform(StagedBloq):
 
 @frozen(cache_hash=True)
 class DenseFourier(DenseTransform):
-    """The inverse QFT of the first `length` values of `x`, at the cost of any unitary."""
+    """The inverse QFT of any length L, built as a `DenseTransform` and at its cost.
+
+    Args:
+        length: L.
+        memory: The memory from which the angles are read.
+        with_angles: Whether to work out the angles. If you only want costs, False is quicker.
+
+    Registers:
+        x: The register to transform. Its values from L upwards are left alone.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+    """
 
     transform: Transform = field(default="fourier", init=False)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class FaceTransform(StagedBloq):
-    """Turns a tensor's faces into its transformed faces, exactly. L is never padded."""
+    """Turns the state of a tensor into the state of its transformed tensor, without padding L.
 
-    faces: Size
+        |l>  ->  sum over k of U[k, l] |k>,   for the L x L matrix U of the transform.
+
+    If L is a power of two, the Fourier transform costs an inverse `QFT`, and the Hadamard transform
+    costs no T gate. Anything else costs a `DenseTransform`.
+
+    Args:
+        faces: L. A symbol is taken to be a power of two.
+        memory: The memory from which a `DenseTransform` reads its angles.
+        transform: "fourier", "hadamard", "dct", or a `Unitary` of side L.
+        with_angles: Whether to work out the angles. If you only want costs, False is quicker.
+
+    Registers:
+        face: The register to transform.
+        gradient: The phase gradient, if a `DenseTransform` needs it. See `WithGradient`.
+
+    References:
+        arXiv:2405.19485, section IV-C, step 2. See also erratum 2.
+    """
+
+    faces: Count
     memory: Memory
     transform: Transform = "fourier"
     with_angles: bool = True

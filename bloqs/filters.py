@@ -6,12 +6,14 @@ the part along each right singular vector by a weight that is near 1 or near 0.
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Annotated
 
 import numpy as np
 from attrs import frozen
 
 from bloqs.amplitude_tree import AngleTable, Data, required
 from bloqs.arithmetic import GreaterThan
+from bloqs.core._checks import Bits, checked, refuse, require, require_to_fit, whole
 from bloqs.core.gates import ANY_ANGLE, H, X, rotation
 from bloqs.core.sizes import Size
 from bloqs.errors import InputError
@@ -25,15 +27,46 @@ from bloqs.walk import PhasedWalk, apply_phased
 __all__ = ["PaperFilter", "PhaseFilter", "PhasedWalks", "QsvtFilter"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PaperFilter(StagedBloq):
-    """Method `paper`: QtSVE, the comparator G on its abs register, and the inverse of QtSVE.
+    """The paper's filter: QtSVE, the comparator G, and the inverse of QtSVE. It is method `paper`.
 
-    It keeps the abs values up to `cutoff`. A cutoff of -1 keeps none, so G is one X gate.
+    Let v be a right singular vector of Fourier face k. Up to the error of phase estimation,
+
+        |0>|v>|k~>  ->  |0>|v>|k~> if v's abs value is at most the cutoff, else |1>|v>|k~>.
+
+    A large singular value has a small abs value, so a flag of 0 keeps the large ones. It costs
+    4 (2^p - 1) controlled walks, for p phase bits. `PhaseFilter` needs half as many.
+
+    Args:
+        estimation: The QtSVE, which holds the tensor and the sizes of the registers.
+        cutoff: The largest abs value that is kept. A threshold tau is at about
+            2^d arccos(tau / |A|_F) / pi, for d abs bits. A cutoff of -1 keeps nothing. If you only
+            want costs, you can leave it out.
+
+    Registers:
+        column, face: The input.
+        flag: Starts at 0, and is 0 again in the part that is kept.
+        abs, phase, walk_row, walk_face: Work registers. They start at 0, and nearly return to it.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Encoding, PaperFilter, Qroam, QtSVE, StoredTensor
+        >>> from estimates.costs import costs_of
+        >>> encoding = Encoding(StoredTensor((4, 4, 3)), Qroam(angle_bits=10))
+        >>> paper = PaperFilter(QtSVE(encoding, phase_bits=5, abs_bits=3), cutoff=2)
+        >>> costs_of(paper, t_per_rotation=50).walk_calls
+        124
+
+    References:
+        arXiv:2405.19485, section III-C, steps 2 to 4. See also errata 1, 7 and 10.
     """
 
     estimation: QtSVE
-    cutoff: int | None = None
+    cutoff: Annotated[Size, whole(-1)] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        require_to_fit(self, "cutoff", self.estimation.abs_bits)
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.estimation.registers()
@@ -47,15 +80,34 @@ class PaperFilter(StagedBloq):
         yield call(self.estimation.adjoint())
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhaseFilter(StagedBloq):
-    """Methods `qpe` and `kaiser`: flags the phases x with min(x, 2**bits - x) > cutoff directly.
+    """The paper's filter with half the walks, and without K. It is methods `qpe` and `kaiser`.
 
-    The paper's inner phase estimation and its inverse cancel around G, which halves the walks.
+    In `PaperFilter`, one phase estimation and its inverse stand on either side of G, and cancel. So
+    this bloq estimates the phase x once, flags it if min(x, 2^p - x) exceeds the cutoff, and undoes
+    the estimation. It costs 2 (2^p - 1) controlled walks.
+
+    Args:
+        estimation: The phase estimation, which holds the tensor, p and any window.
+        cutoff: The largest absolute phase that is kept. If you only want costs, you can leave it
+            out.
+
+    Registers:
+        column, face: The input.
+        flag: Starts at 0, and is 0 again in the part that is kept.
+        phase, walk_row, walk_face: Work registers. They start at 0, and nearly return to it.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    References:
+        docs/simulation.md compares the methods.
     """
 
     estimation: PhaseEstimation
-    cutoff: int | None = None
+    cutoff: Bits | None = None
+
+    def __attrs_post_init__(self) -> None:
+        require_to_fit(self, "cutoff", self.estimation.bits)
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.estimation.registers()
@@ -69,6 +121,10 @@ class PhaseFilter(StagedBloq):
         yield Undo(*estimate)
 
 
+def _face_axis(encoding: Encoding) -> tuple[Size, ...]:
+    return (2**encoding.tensor.face_bits,) if encoding.by_face else ()
+
+
 def _phase_factor(encoding: Encoding, radians: np.ndarray | None) -> Size | AngleTable:
     """A number or, for an encoding by face, a table of one for each. Costing needs no values."""
     if not encoding.by_face:
@@ -78,16 +134,29 @@ def _phase_factor(encoding: Encoding, radians: np.ndarray | None) -> Size | Angl
     return AngleTable.from_turns(radians / (2 * np.pi))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhasedWalks(StagedBloq):
-    """`steps` phased walks; row i of `angles` holds the two angles of step i.
+    """A run of `PhasedWalk`s, each with its own two angles. It is the body of `QsvtFilter`.
 
-    With an encoding by face, `angles` has a third axis, for the values of `face`.
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        steps: The number of walks, which is also its cost in walk calls.
+        angles: Row i holds the two angles of step i, in radians. With a `FaceEncoding` there is a
+            third axis, for the values of `face`. If you only want costs, you can leave it out.
+
+    Registers:
+        flag: The qubit that picks the sign of the angles.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
     """
 
     encoding: Encoding
-    steps: Size
+    steps: Bits
     angles: Data | None = None
+
+    def __attrs_post_init__(self) -> None:
+        shape = (self.steps, 2, *_face_axis(self.encoding))
+        if self.angles is not None and self.angles.array.shape != shape:
+            refuse(self, "angles", f"an array of the shape {shape}", self.angles.array.shape)
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.encoding.registers()
@@ -113,21 +182,54 @@ class PhasedWalks(StagedBloq):
         return apply_phased(self.encoding, state, list(steps), inverse)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class QsvtFilter(StagedBloq):
-    """Method `qsvt`: an even polynomial of the singular values, in `degree` walk calls.
+    """Weighs each singular value by a polynomial, with no phase register. It is method `qsvt`.
 
-    `phases` are the 2 degree + 1 symmetric phase factors whose signal-processing product has the
-    polynomial as its imaginary part. The flag takes the difference between them and their
-    negatives; by their symmetry, the work registers are then 0 whenever the flag is.
+    Let v be a right singular vector of Fourier face k, with singular value sigma. In the part of
+    the result where the flag is 0,
 
-    With an encoding by face, `phases` has a row for each value of `face`, and each factor is looked
-    up from the memory. Every face then has a polynomial of its own.
+        |v>|k~>  ->  f(sigma / |A|_F) |v>|k~>,   for an even polynomial f of degree 2D.
+
+    If f is close to a step, this does the work of `PaperFilter`. It costs D walk calls, and Q' once
+    forwards and once backwards. It is not in the paper.
+
+    f is the imaginary part of the signal-processing product of 2D + 1 symmetric phase factors. The
+    flag takes the difference between those factors and their negatives. Because they are symmetric,
+    the work registers are 0 whenever the flag is.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        degree: D, the number of walk calls.
+        phases: The phase factors; `from_phases` takes them as a plain array. With a `FaceEncoding`
+            there is a row for each value of `face`, so that each face has its own polynomial, and
+            they are read from the memory. If you only want costs, you can leave them out.
+
+    Registers:
+        column, face: The input.
+        flag: Starts at 0, and is 0 again in the part that is kept.
+        walk_row, walk_face: Work registers, which start at 0.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Encoding, Qroam, QsvtFilter, StoredTensor
+        >>> from estimates.costs import costs_of
+        >>> encoding = Encoding(StoredTensor((4, 4, 3)), Qroam(angle_bits=10))
+        >>> costs_of(QsvtFilter(encoding, degree=40), t_per_rotation=50).walk_calls
+        40
+
+    References:
+        docs/filter-design.md says how the polynomial and its phase factors are found.
     """
 
     encoding: Encoding
-    degree: Size
+    degree: Bits
     phases: Data | None = None
+
+    def __attrs_post_init__(self) -> None:
+        shape = (*_face_axis(self.encoding), 2 * self.degree + 1)
+        if self.phases is not None and self.phases.array.shape != shape:
+            refuse(self, "phases", f"an array of the shape {shape}", self.phases.array.shape)
 
     @classmethod
     def from_phases(
@@ -137,13 +239,14 @@ class QsvtFilter(StagedBloq):
 
         The row [pi / 2] keeps a face whole, and [0] drops it.
         """
+        require("QsvtFilter", "encoding", encoding, Encoding)
         factors = _by_face(encoding, phases) if encoding.by_face else _row_of_phases(phases)
         return cls(encoding, factors.shape[-1] // 2, Data(factors))
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.encoding.registers()
 
-    def _angles(self) -> tuple[np.ndarray | None, Data | None]:
+    def flag_angles(self) -> tuple[np.ndarray | None, Data | None]:
         """The flag's first turn, and the angles of the walks."""
         if self.phases is None:
             return None, None
@@ -155,7 +258,7 @@ class QsvtFilter(StagedBloq):
         return -angles[0], Data(angles[1:].reshape(self.degree, 2, *angles.shape[1:]))
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        first, angles = self._angles()
+        first, angles = self.flag_angles()
         enter = call(H, q=q.flag), self.encoding.q.prepare(q)
         yield from enter
         if isinstance(turn := _phase_factor(self.encoding, first), AngleTable):

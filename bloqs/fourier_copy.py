@@ -9,6 +9,7 @@ from attrs import frozen
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.arithmetic import GreaterThan, ModularAdd, modular_sums
+from bloqs.core._checks import Angle, Bits, Count, checked, require_to_fit
 from bloqs.core.angles import ROTATION_GATES
 from bloqs.core.gates import cnots, global_phase, phase
 from bloqs.core.sizes import Size, bits_for, is_power_of_two
@@ -22,14 +23,28 @@ from bloqs.zero_phases import ZeroPhase
 __all__ = ["FourierCopy", "PhaseAbove", "UniformSuperposition"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhaseAbove(StagedBloq):
-    """Multiplies the values of `x` above `cutoff` by exp(i angle)."""
+    """Multiplies the values of a register above a cutoff by exp(i angle).
 
-    size: int
-    cutoff: int
-    angle: float
+    It costs two `GreaterThan`s and one rotation.
+
+    Args:
+        size: The number of qubits.
+        cutoff: The largest value that is left alone.
+        angle: The angle, in radians.
+
+    Registers:
+        x: The number to compare.
+    """
+
+    size: Count
+    cutoff: Bits
+    angle: Angle
     acts_through = ROTATION_GATES
+
+    def __attrs_post_init__(self) -> None:
+        require_to_fit(self, "cutoff", self.size)
 
     def registers(self) -> dict[str, Size]:
         return {"x": self.size}
@@ -49,15 +64,23 @@ class PhaseAbove(StagedBloq):
         return plain.phase_above(qubits, self.cutoff, self.angle)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class UniformSuperposition(StagedBloq):
-    """Turns |0> into the uniform superposition of `count` values, with no global phase.
+    """Prepares an equal superposition of the first L values, with no global phase.
 
-    Unless the count is a power of two, one exact round of amplitude amplification empties the
-    values that are out of range.
+        |0>  ->  (|0> + |1> + ... + |L - 1>) / sqrt(L).
+
+    If L is a power of two, it is only Hadamard gates. Otherwise one exact round of amplitude
+    amplification empties the values that are out of range, for a `PhaseAbove` and a `ZeroPhase`.
+
+    Args:
+        count: L. A symbol is taken to be a power of two.
+
+    Registers:
+        x: Starts at 0, and receives the state.
     """
 
-    count: Size
+    count: Count
 
     def registers(self) -> dict[str, Size]:
         return {"x": bits_for(self.count)}
@@ -73,15 +96,32 @@ class UniformSuperposition(StagedBloq):
             yield global_phase((angle - math.pi) / 2)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class FourierCopy(StagedBloq):
-    """|k~>|0> to |k~>|k~> on `source` and `copy`, or to |k~>|-k~> if `negate`.
+    """Copies a register in the Fourier basis, for any number of faces L. It is half of P'.
 
-    It needs no QFT: `copy` is made uniform, and then subtracted from `source` modulo the number
-    of faces. In the Hadamard basis the subtraction is a layer of CNOTs.
+    With |k~> = QFT|k>, for the QFT of length L,
+
+        |k~>|0>  ->  |k~>|k~>.
+
+    It needs no QFT. It puts the copy into a uniform superposition, and subtracts it from the source
+    modulo L. So it costs one `UniformSuperposition` and one `ModularAdd`. In the Hadamard basis,
+    the subtraction is a layer of CNOTs.
+
+    Args:
+        faces: L. A symbol is taken to be a power of two.
+        negate: Whether the copy is |-k~>, which the conjugate walk needs.
+        transform: The basis, "fourier" or "hadamard". The second needs L to be a power of two.
+
+    Registers:
+        source: The state to copy. Its values must be below L.
+        copy: Starts at 0, and receives the copy.
+
+    References:
+        arXiv:2405.19485, section III-B, "Data structure requirements". See also errata 1 and 2.
     """
 
-    faces: Size
+    faces: Count
     negate: bool = False
     transform: Transform = "fourier"
     _adder = ModularAdd

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import frozen
 
+from bloqs.core._checks import Bits, checked
 from bloqs.core.arrays import walsh_transform
 from bloqs.core.gates import H, on_each
 from bloqs.core.sizes import Size
@@ -14,11 +15,19 @@ from bloqs.stages import Registers, Stage
 __all__ = ["Hadamards"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Hadamards(StagedBloq):
-    """The Hadamard transform of the register `x`."""
+    """Applies a Hadamard gate to every qubit of a register. It costs no T gate.
 
-    size: Size
+    Args:
+        size: The number of qubits.
+
+    Registers:
+        x: The register.
+    """
+
+    size: Bits
+    _symbol = "H"
 
     def registers(self) -> dict[str, Size]:
         return {"x": self.size}

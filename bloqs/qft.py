@@ -7,6 +7,7 @@ import scipy.fft
 import sympy
 from attrs import frozen
 
+from bloqs.core._checks import Bits, Count, checked, require_at_most
 from bloqs.core.gates import CZ, H, T, cnot, cnots, halved_z, on_each, permute, phase
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.fan_out import FanOut
@@ -16,14 +17,22 @@ from bloqs.stages import Loop, Registers, Stage, Together, call
 __all__ = ["QFT", "ControlledPhases", "QFTAdder"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ControlledPhases(StagedBloq):
-    """Controlled phases of pi/2, pi/4 and so on, from `ctrl` to each qubit of `targets`.
+    """Applies controlled phases of pi/2, pi/4 and so on, from one qubit to each of several.
 
-    The first is made of T gates. The others run side by side; a symbolic size is at least 2.
+    The QFT and its adder are made of these. The first phase takes 3 T gates. For n of at least 2,
+    the others take 2n - 1 rotations, which run side by side in two layers.
+
+    Args:
+        size: n, the number of targets. A symbol is taken to be at least 2.
+
+    Registers:
+        ctrl: The control.
+        targets: The first gets the phase pi/2, and each later one half of the one before.
     """
 
-    size: Size
+    size: Count
     switch = "ctrl"
 
     def registers(self) -> dict[str, Size]:
@@ -49,11 +58,33 @@ class ControlledPhases(StagedBloq):
         yield from (parities, halves(-1), parities)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class QFT(StagedBloq):
-    """|j> to the sum of exp(2 pi i j k / 2**size) |k>, exactly. A symbolic size is at least 2."""
+    """The quantum Fourier transform, with no small rotation left out.
 
-    size: Size
+        |j>  ->  sum over k of exp(2 pi i j k / 2^n) |k> / sqrt(2^n).
+
+    The qubits end in the order in which they began. For n of at least 2, it costs 3 (n - 1) T gates
+    and n (n - 2) rotations.
+
+    Args:
+        size: n, the number of qubits. A symbol is taken to be at least 2.
+
+    Registers:
+        x: The number to transform.
+
+    Example:
+        >>> from bloqs import QFT
+        >>> from estimates.costs import costs_of
+        >>> costs = costs_of(QFT(6), t_per_rotation=50)
+        >>> costs.t_gates, costs.rotations
+        (15, 24)
+
+    References:
+        arXiv:2405.19485, section III-B, where phase estimation and K both use it.
+    """
+
+    size: Bits
 
     def registers(self) -> dict[str, Size]:
         return {"x": self.size}
@@ -78,16 +109,39 @@ class QFT(StagedBloq):
         return transform(state, axis=1, norm="ortho", overwrite_x=True)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class QFTAdder(StagedBloq):
-    """Adds `a` into `b` modulo 2**size by phases in the Fourier basis, with no ancillas.
+    """Adds one register into another by phases in the Fourier basis. The paper builds K on it.
 
-    This is the adder that the paper uses in K. `a` has `addend_size` qubits, at most `size`.
+        |a>|b>  ->  |a>|a + b mod 2^n>.
+
+    It needs no ancillas. It costs a QFT, its inverse, and one `ControlledPhases` for each qubit of
+    a. That is on the order of n^2 rotations, where the ripple-carry `Add` takes 4 (n - 1) T gates.
+
+    Args:
+        addend_size: The number of qubits of a. It is at most n.
+        size: n, the number of qubits of b.
+
+    Registers:
+        a: The number to add, which is left as it is.
+        b: The number that receives the sum.
+
+    Example:
+        >>> from bloqs import QFTAdder, to_circuit
+        >>> state = to_circuit(QFTAdder(2, 3)).final_state_vector(initial_state=0b11_110)  # 3 + 6
+        >>> f"{abs(state).argmax():05b}"
+        '11001'
+
+    References:
+        arXiv:2405.19485, section III-B, step 3.
     """
 
-    addend_size: Size
-    size: Size
+    addend_size: Bits
+    size: Count
     switch = "a"
+
+    def __attrs_post_init__(self) -> None:
+        require_at_most(self, "addend_size", "size")
 
     def registers(self) -> dict[str, Size]:
         return {"a": self.addend_size, "b": self.size}

@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
@@ -13,32 +13,32 @@ from qualtran import (
     BloqBuilder,
     CtrlSpec,
     DecomposeTypeError,
-    QAny,
-    QBit,
     Register,
     Side,
     Signature,
     SoquetT,
 )
-from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitCount, get_cost_value
+from qualtran.drawing import Circle, ModPlus, Text, WireSymbol, directional_text_box
+from qualtran.resource_counting import CostKey
 
 from bloqs._kernels import tuning
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.cirq_gates import operation_on_registers
 from bloqs.core import control
+from bloqs.core._checks import checked
 from bloqs.core._composite import build_composite
-from bloqs.core._registers import GRADIENT
+from bloqs.core._qualtran_costs import measure_workspace, static_cost
+from bloqs.core._registers import GRADIENT, SHORT_NAMES, dtype_of
 from bloqs.core._wrappers import Undoes, forward_of
 from bloqs.core.abbreviation import written_out
-from bloqs.core.angles import ROTATION_GATES
-from bloqs.core.fold import COUNT, WIDTH, Fold, tally
+from bloqs.core.fold import tally
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.stages import Registers, Stage, Undo
 
 if TYPE_CHECKING:
     from bloqs.controlled import Controlled
 
-__all__ = ["GRADIENT", "Controlled", "Inverse", "StagedBloq", "forward_of"]
+__all__ = ["GRADIENT", "Controlled", "Inverse", "StagedBloq", "forward_of", "measure_workspace"]
 
 _UNWIRED = Registers()
 _MAX_LISTED_CALLS = 10**6
@@ -57,6 +57,9 @@ class StagedBloq(Bloq):
     switch: ClassVar[str | None] = None
     #: Types of callee without which the rest cancels. A control acts on these alone.
     acts_through: ClassVar[tuple[type, ...]] = ()
+    #: For circuit diagrams: a short name, and a register that the bloq only flips.
+    _symbol: ClassVar[str | None] = None
+    _flips: ClassVar[str | None] = None
 
     @abc.abstractmethod
     def registers(self) -> dict[str, Size]:
@@ -109,7 +112,7 @@ class StagedBloq(Bloq):
     @cached_property
     def signature(self) -> Signature:
         return Signature(
-            Register(name, QBit() if size == 1 else QAny(size), side=self._side(name))
+            Register(name, dtype_of(name, size), side=self._side(name))
             for name, size in self.registers().items()
             if size != 0
         )
@@ -146,14 +149,21 @@ class StagedBloq(Bloq):
         return build_composite(self, bb, soqs)
 
     def my_static_costs(self, cost_key: CostKey) -> Any:
-        # Qualtran's own QubitCount drops the ancillas of a symbolic bloq, and its call graph
-        # cannot sum over a loop of symbolic length.
-        if isinstance(cost_key, QubitCount):
-            return written_out(sum(self.registers().values()) + self.workspace)
-        if isinstance(cost_key, QECGatesCost):
-            counts = attrs.asdict(_gate_counts(self, cost_key, {}))
-            return GateCounts(**{name: written_out(each) for name, each in counts.items()})
-        return NotImplemented
+        return static_cost(self, cost_key)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return Text(self._title)
+        if reg.name == "ctrl":
+            return Circle()
+        if reg.name == self._flips:
+            return ModPlus()
+        return directional_text_box(SHORT_NAMES.get(reg.name, reg.name), reg.side)
+
+    @property
+    def _title(self) -> str:
+        """What a circuit diagram, which has little room, writes above the bloq."""
+        return self._symbol or str(self)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         from bloqs.controlled import Controlled  # which imports this module
@@ -181,9 +191,16 @@ class StagedBloq(Bloq):
         return type(self).__name__
 
 
-@attrs.frozen(cache_hash=True)
+@attrs.frozen(cache_hash=True, field_transformer=checked)
 class Inverse(StagedBloq, Undoes):
-    """The adjoint of a staged bloq, which runs its `inverse_stages`."""
+    """The adjoint of a staged bloq, as `bloq.adjoint()` returns it.
+
+    It runs the bloq's `inverse_stages`, which may cost less than the stages do: an And gate is
+    undone by a measurement, with no T gate.
+
+    Args:
+        forward: The bloq to undo.
+    """
 
     forward: StagedBloq
 
@@ -217,36 +234,17 @@ class Inverse(StagedBloq, Undoes):
     def adjoint(self) -> StagedBloq:
         return self.forward
 
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None or reg.side != Side.THRU:
+            return super().wire_symbol(reg, idx)
+        return self.forward.wire_symbol(reg, idx)
+
+    @property
+    def _title(self) -> str:
+        return f"{self.forward._title}†"
+
     def __str__(self) -> str:
         return f"{self.forward}†"
-
-
-def measure_workspace(bloq: Bloq, known: dict[Bloq, Size]) -> Size:
-    """The ancillas of any bloq at its peak. `known` carries results between calls."""
-    if bloq not in known:
-        if isinstance(bloq, StagedBloq):
-            fold = Fold([WIDTH], lambda callee: (measure_workspace(callee, known),))
-            known[bloq] = sum(bloq.ancillas().values()) + fold(bloq.structure)[0]
-        else:
-            known[bloq] = 0 if isinstance(bloq, ROTATION_GATES) else _qualtrans_workspace(bloq)
-    return known[bloq]
-
-
-@lru_cache(maxsize=256)
-def _qualtrans_workspace(bloq: Bloq) -> Size:
-    return get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits()
-
-
-def _gate_counts(bloq: Bloq, key: QECGatesCost, known: dict[Bloq, GateCounts]) -> GateCounts:
-    if not isinstance(bloq, StagedBloq):
-        return get_cost_value(bloq, key, known)
-    if bloq not in known:
-        names = list(attrs.fields_dict(GateCounts))
-        fold = Fold(
-            [COUNT] * len(names), lambda each: attrs.astuple(_gate_counts(each, key, known))
-        )
-        known[bloq] = GateCounts(**dict(zip(names, fold(bloq.structure), strict=True)))
-    return known[bloq]
 
 
 if not TYPE_CHECKING:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from attrs import frozen
 
+from bloqs.core._checks import checked
 from bloqs.core.sizes import Size
 from bloqs.phase_estimation import PhaseEstimation, QtSVE
 from bloqs.preparations import Preparation, PrepareTensor, PrepareTensorRow
@@ -28,7 +29,7 @@ def _with_row(preparation: Preparation, body: StagedBloq) -> dict[str, Size]:
     return leading | {"row": preparation.tensor.row_bits} | sizes
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Filtered(StagedBloq):
     """A preparation, a filter and, if the encoding has one, its `ending` on the face register."""
 
@@ -47,20 +48,97 @@ class Filtered(StagedBloq):
 
 @frozen(cache_hash=True)
 class Truncation(Filtered):
-    """Prepares |A> and filters it. With the flag and work registers 0, it holds A_trunc / |A|_F.
+    """The whole truncation algorithm: prepares the tensor's state, and filters it.
 
-    The filter must be built on the conjugate walk.
+    Let A_trunc be A without its singular values below the threshold. In the part of the result
+    where the flag and the work registers are 0,
+
+        |0>  ->  sum over i, j, k of A_trunc[i, j, k] |i>|j>|k> / |A|_F.
+
+    So it succeeds with probability |A_trunc|_F^2 / |A|_F^2, which `Amplified` can raise. It costs
+    one preparation and one filter. `qtsvd.truncate` builds it from a threshold and an error.
+
+    Args:
+        preparation: `encoding.prepare_tensor()`.
+        filter: A `PaperFilter`, a `PhaseFilter`, a `QsvtFilter` or a filter of your own. Its
+            encoding must have `conjugate=True`, or the answer is wrong; see erratum 1.
+        ending: The encoding's `ending`. Only a `FaceEncoding` has one.
+
+    Registers:
+        row, column, face: Start at 0, and receive the answer.
+        flag, and the filter's work registers: Start at 0. The run has succeeded if all end at 0.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        This keeps the larger of two singular values, cos(pi/8) = 0.92388, whose abs value is 1.
+
+        >>> import numpy as np
+        >>> from bloqs import Encoding, ExactAngles, PaperFilter, QtSVE, StoredTensor
+        >>> from bloqs import Truncation, to_circuit
+        >>> matrix = np.diag(np.cos([np.pi / 8, 3 * np.pi / 8]))
+        >>> tensor = StoredTensor.from_array(matrix[:, :, None])
+        >>> encoding = Encoding(tensor, ExactAngles(), conjugate=True)
+        >>> paper = PaperFilter(QtSVE(encoding, phase_bits=3, abs_bits=3), cutoff=2)
+        >>> truncation = Truncation(encoding.prepare_tensor(), paper)
+        >>> [register.name for register in truncation.signature]
+        ['flag', 'abs', 'row', 'phase', 'column', 'walk_row']
+        >>> state = to_circuit(truncation).final_state_vector().reshape(2, 8, 2, 8, 2, 2)
+        >>> print(abs(state[0, 0, :, 0, :, 0]))
+        [[0.92388 0.     ]
+         [0.      0.     ]]
+
+    References:
+        arXiv:2405.19485, section III-C. See also errata 1, 9 and 10.
     """
 
 
 @frozen(cache_hash=True)
 class Recommendation(Filtered):
-    """Prepares one row of A and filters it. Measuring `column` and `face` then recommends."""
+    """The whole recommendation algorithm: prepares one row of the tensor, and filters it.
+
+    Let A_trunc be A without its singular values below the threshold. In the part of the result
+    where the flag and the work registers are 0,
+
+        |0>  ->  |i> sum over j, k of A_trunc[i, j, k] |j>|k> / |A[i, :, :]|_F.
+
+    Measuring `column` and `face` then gives a recommendation. It costs one R and one filter.
+    `qtsvd.recommend` builds it from a threshold and an error.
+
+    Args:
+        preparation: `encoding.prepare_tensor_row(i)`.
+        filter: A `PaperFilter`, a `PhaseFilter`, a `QsvtFilter` or a filter of your own. Its
+            encoding must have `conjugate=True`, or the answer is wrong; see erratum 1.
+        ending: The encoding's `ending`. Only a `FaceEncoding` has one.
+
+    Registers:
+        row, column, face: Start at 0, and receive the answer.
+        flag, and the filter's work registers: Start at 0. The run has succeeded if all end at 0.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    References:
+        arXiv:2405.19485, section III-D. See also errata 9 and 11.
+    """
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Spectrum(StagedBloq):
-    """Prepares |A> and estimates its angles: in `abs` by QtSVE, or else signed, in `phase`."""
+    """Samples the singular values: prepares the tensor's state, and estimates its angles.
+
+    A measurement gives the angle theta of a singular value sigma with probability sigma^2 /
+    |A|_F^2, where cos(theta / 2) = sigma / |A|_F. It costs one preparation and one estimation.
+
+    Args:
+        preparation: `encoding.prepare_tensor()`.
+        estimation: A `QtSVE`, which writes theta to `abs`. Or a `PhaseEstimation`, which writes
+            +theta or -theta to `phase` with half the walks. Its encoding must have
+            `conjugate=True`.
+
+    Registers:
+        row, and those of the estimation: All but the gradient start at 0.
+
+    References:
+        arXiv:2405.19485, section III-C, steps 1 and 2.
+    """
 
     preparation: Preparation
     estimation: QtSVE | PhaseEstimation

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from bloqs._kernels.walks import passes_for_walks
 from bloqs.amplitude_tree import AngleTable
+from bloqs.core._checks import Angle, Count, checked, refuse
 from bloqs.core.gates import ANY_ANGLE
 from bloqs.core.sizes import Size
 from bloqs.isometries import Encoding, Isometry
@@ -26,7 +27,7 @@ __all__ = [
 ]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class _AboutImage(StagedBloq):
     encoding: Encoding
     about: Literal["P", "Q"]
@@ -40,9 +41,34 @@ class _AboutImage(StagedBloq):
         return Undo(prepare), stage, prepare
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Reflection(_AboutImage):
-    """2PP† - 1 or 2QQ† - 1. A control acts on the central reflection alone."""
+    """Reflects about the image of P or of Q. The walk is one of each.
+
+        2PP† - 1 = P' (2|0><0| - 1) P'†,   where the middle acts on `column` and `face`;
+        2QQ† - 1 = Q' (2|0><0| - 1) Q'†,   where the middle acts on `walk_row` and `walk_face`.
+
+    It costs the preparation, its inverse, and one `ZeroReflection`. Only that middle part needs a
+    control, so a control adds no T gate.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        about: "P" or "Q".
+        has_control: Whether it acts only when the qubit `ctrl` is 1. `controlled()` sets this.
+
+    Registers:
+        ctrl: The control, if it has one.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
+
+    Example:
+        >>> from bloqs import Encoding, Qroam, Reflection, StoredTensor
+        >>> encoding = Encoding(StoredTensor((4, 4, 3)), Qroam(angle_bits=10))
+        >>> [str(part) for part in Reflection(encoding, "Q").bloq_counts()]
+        ["Q'†", 'ZeroReflection', "Q'"]
+
+    References:
+        arXiv:2405.19485, section III-B, "Theoretical underpinnings".
+    """
 
     has_control: bool = False
 
@@ -62,18 +88,37 @@ class Reflection(_AboutImage):
     def with_control(self) -> "Reflection":
         return attrs.evolve(self, has_control=True)
 
+    @property
+    def _title(self) -> str:
+        return f"2{self.about}{self.about}† - 1"
+
     def __str__(self) -> str:
         return f"Reflection about {self.about}"
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhasedReflection(_AboutImage):
-    """exp(i angle Z R), for Z on `flag` and R the reflection about the image of P or Q.
+    """A reflection about P or Q that turns by any angle. `QsvtFilter` is made of these.
 
-    With an encoding by face, `angle` may be a table, which is looked up at `face`.
+    It applies exp(i angle Z R), where Z acts on `flag`, and R is 2PP† - 1 or 2QQ† - 1. It costs one
+    rotation more than a `Reflection`.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        about: "P" or "Q".
+        angle: The angle, in radians. If you only want costs, you can leave it out. With a
+            `FaceEncoding` it may be a table with an angle for each value of `face`, which costs a
+            lookup in place of the rotation.
+
+    Registers:
+        flag: The qubit that picks the sign of the angle.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
     """
 
-    angle: Size | AngleTable = ANY_ANGLE
+    angle: Angle | AngleTable = ANY_ANGLE
+
+    def __attrs_post_init__(self) -> None:
+        _check_table(self, "angle")
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.encoding.registers()
@@ -95,6 +140,16 @@ class PhasedReflection(_AboutImage):
         return f"PhasedReflection about {self.about}"
 
 
+def _check_table(bloq: "PhasedReflection | PhasedWalk", name: str) -> None:
+    angle, encoding = getattr(bloq, name), bloq.encoding
+    if not isinstance(angle, AngleTable):
+        return
+    if not encoding.by_face:
+        refuse(bloq, name, "one angle, unless the encoding is a FaceEncoding", angle)
+    if angle.address_bits != (bits := encoding.tensor.face_bits):
+        refuse(bloq, f"{name}.address_bits", f"{bits}, the size of `face`", angle.address_bits)
+
+
 def apply_phased(
     encoding: Encoding,
     state: np.ndarray,
@@ -109,12 +164,44 @@ class WalkStep(StagedBloq):
     """One reflection about each image. Estimates count these as walk calls."""
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Walk(WalkStep):
-    """W = (2PP† - 1)(2QQ† - 1), with eigenvalues exp(+-i theta) for cos(theta/2) = sigma/|A|_F."""
+    """W, the walk operator, whose eigenphases hold the singular values of the tensor.
+
+        W = (2PP† - 1)(2QQ† - 1).
+
+    Let v be a right singular vector of Fourier face k, with singular value sigma. Then Q|v>|k~> is
+    an equal mixture of two eigenvectors of W, with the eigenvalues
+
+        exp(+-i theta),   where cos(theta / 2) = sigma / |A|_F.
+
+    So a large singular value has a small angle. One walk costs two `Reflection`s, which is P' and
+    Q' once forwards and once backwards. A control adds no T gate.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        has_control: Whether it acts only when the qubit `ctrl` is 1. `controlled()` sets this.
+
+    Registers:
+        ctrl: The control, if it has one.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
+
+    Example:
+        >>> import numpy as np
+        >>> from bloqs import Encoding, ExactAngles, StoredTensor, Walk, to_circuit
+        >>> tensor = StoredTensor.from_array(np.diag([0.8, 0.6]).reshape(2, 2, 1))
+        >>> unitary = to_circuit(Walk(Encoding(tensor, ExactAngles()))).unitary()
+        >>> theta = np.angle(np.linalg.eigvals(unitary))
+        >>> print(np.sort(np.cos(theta / 2)))
+        [0.6 0.6 0.8 0.8]
+
+    References:
+        arXiv:2405.19485, section III-B, "Theoretical underpinnings". See also erratum 1.
+    """
 
     encoding: Encoding
     has_control: bool = False
+    _symbol = "W"
 
     def registers(self) -> dict[str, Size]:
         return {"ctrl": int(self.has_control)} | self.encoding.registers()
@@ -130,13 +217,28 @@ class Walk(WalkStep):
         return "W (controlled)" if self.has_control else "W"
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PhasedWalk(WalkStep):
-    """A step of the walk with a phased reflection, first about P and then about Q."""
+    """One step of `QsvtFilter`: a `PhasedReflection` about P, and then one about Q.
+
+    It costs two rotations more than a `Walk`, and estimates count it as one walk call.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        p_angle, q_angle: The angles of the two reflections, as `PhasedReflection` takes them.
+
+    Registers:
+        flag: The qubit that picks the sign of the angles.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
+    """
 
     encoding: Encoding
-    p_angle: Size | AngleTable = ANY_ANGLE
-    q_angle: Size | AngleTable = ANY_ANGLE
+    p_angle: Angle | AngleTable = ANY_ANGLE
+    q_angle: Angle | AngleTable = ANY_ANGLE
+
+    def __attrs_post_init__(self) -> None:
+        _check_table(self, "p_angle")
+        _check_table(self, "q_angle")
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1} | self.encoding.registers()
@@ -146,13 +248,30 @@ class PhasedWalk(WalkStep):
         yield call(PhasedReflection(self.encoding, "Q", self.q_angle))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ControlledPowers(StagedBloq):
-    """W**t, for the value t of `phase`: 2**bits - 1 controlled walks."""
+    """Applies W as many times as the phase register says. It is the core of phase estimation.
+
+        |t>|psi>  ->  |t> W^t |psi>.
+
+    Bit j of t controls 2^j walks, so it costs 2^p - 1 controlled walks.
+
+    Args:
+        encoding: The tensor, and the memory that holds it.
+        bits: p, the size of the phase register.
+
+    Registers:
+        phase: The number t, which is left as it is.
+        column, walk_row, walk_face, face, gradient: The walk's registers. See `Encoding`.
+
+    References:
+        arXiv:2405.19485, section III-B, step 2.
+    """
 
     encoding: Encoding
-    bits: Size
+    bits: Count
     switch = "phase"
+    _symbol = "W^t"
 
     def registers(self) -> dict[str, Size]:
         return {"phase": self.bits} | self.encoding.registers()

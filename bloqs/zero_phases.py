@@ -10,6 +10,7 @@ from attrs import frozen
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AngleTable
+from bloqs.core._checks import Angle, Bits, Count, checked, require
 from bloqs.core.gates import AND, ANY_ANGLE, CZ, X, Z, cnot, global_phase, on_each, phase, rotation
 from bloqs.core.sizes import Size, at_least
 from bloqs.memories import Memory
@@ -20,9 +21,9 @@ from bloqs.stages import Registers, Stage, Undo, Wires, call, chain
 __all__ = ["MultiplexedZeroRotation", "ZeroPhase", "ZeroReflection", "ZeroRotation"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class _ZeroTest(StagedBloq):
-    size: Size
+    size: Bits
 
     def ancillas(self) -> dict[str, Size]:
         return {"ladder": at_least(0, self.size - 1)}
@@ -44,11 +45,27 @@ class _ZeroTest(StagedBloq):
         yield from (*test, *stages, Undo(*test))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ZeroReflection(_ZeroTest):
-    """2|0><0| - 1 on `x`, under the qubit `ctrl` if `has_control`."""
+    """Applies 2|0><0| - 1, which negates every basis state but 0.
+
+    It is the middle of a `Reflection`. It costs n - 1 And gates, of 4 T gates each, with or without
+    a control.
+
+    Args:
+        size: n, the number of qubits of x.
+        has_control: Whether it acts only when the qubit `ctrl` is 1.
+
+    Registers:
+        ctrl: The control, if it has one.
+        x: The register to reflect.
+
+    References:
+        arXiv:2405.19485, section III-B, "Theoretical underpinnings".
+    """
 
     has_control: bool = False
+    _symbol = "2|0⟩⟨0| - 1"
 
     def registers(self) -> dict[str, Size]:
         return {"ctrl": int(self.has_control), "x": self.size}
@@ -75,11 +92,24 @@ class ZeroReflection(_ZeroTest):
         return ZeroReflection(self.size, has_control=True)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ZeroPhase(_ZeroTest):
-    """Multiplies |0> of `x` by exp(i angle)."""
+    """Multiplies the basis state |0> by exp(i angle), and leaves the others alone.
 
-    angle: Size = ANY_ANGLE
+    It costs n - 1 And gates and one rotation.
+
+    Args:
+        size: n, the number of qubits of x.
+        angle: The angle, in radians. If you only want costs, you can leave it out.
+
+    Registers:
+        x: The register to test for 0.
+    """
+
+    angle: Angle = ANY_ANGLE
+
+    def __attrs_post_init__(self) -> None:
+        require(self, "size", self.size, Count)
 
     def registers(self) -> dict[str, Size]:
         return {"x": self.size}
@@ -95,11 +125,23 @@ class ZeroPhase(_ZeroTest):
         return plain.phase_of(qubits, [0] * self.size, self.angle)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ZeroRotation(_ZeroTest):
-    """exp(i angle Z (2|0><0| - 1)), with Z on `flag` and the reflection on `x`."""
+    """Turns a flag one way if a register is 0, and the other way if it is not.
 
-    angle: Size = ANY_ANGLE
+    It applies exp(i angle Z (2|0><0| - 1)), which is the middle of a `PhasedReflection`. It costs
+    n - 1 And gates and one rotation.
+
+    Args:
+        size: n, the number of qubits of x.
+        angle: The angle, in radians. If you only want costs, you can leave it out.
+
+    Registers:
+        flag: The qubit on which Z acts.
+        x: The register to test for 0.
+    """
+
+    angle: Angle = ANY_ANGLE
 
     def registers(self) -> dict[str, Size]:
         return {"flag": 1, "x": self.size}
@@ -120,9 +162,22 @@ class ZeroRotation(_ZeroTest):
         yield from (flip, cirq.rz(2 * self.angle).on(qubits[0]), flip)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class MultiplexedZeroRotation(_ZeroTest):
-    """`ZeroRotation` by the angle of the table at `address`: one lookup and its inverse."""
+    """A `ZeroRotation` whose angle is read from a table.
+
+    It costs n - 1 And gates, and one lookup, one addition and one inverse lookup.
+
+    Args:
+        size: n, the number of qubits of x.
+        table: The angle for each address.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        flag, x: As for `ZeroRotation`.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+    """
 
     table: AngleTable
     memory: Memory

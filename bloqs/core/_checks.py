@@ -22,7 +22,7 @@ import attrs
 import numpy as np
 import sympy
 
-from bloqs.core.sizes import Size
+from bloqs.core.sizes import Size, is_symbolic
 from bloqs.errors import InputError
 
 
@@ -137,8 +137,22 @@ def require(owner: object, name: str, value: object, annotation: Any) -> None:
         refuse(owner, name, rule.wanted, value)
 
 
-def _validator(rule: _Rule) -> Callable[[Any, Any, Any], None]:
-    wanted, accepts = rule
+def require_at_most(owner: object, name: str, other: str) -> None:
+    """Check that one field of a bloq does not exceed another, unless either is a symbol."""
+    value, most = getattr(owner, name), getattr(owner, other)
+    if not is_symbolic(value, most) and value > most:
+        refuse(owner, name, f"at most `{other}`, which is {most}", value)
+
+
+def require_to_fit(owner: object, name: str, bits: Size) -> None:
+    """Check that a field of a bloq, if it is known, is a value of a register of this size."""
+    value = getattr(owner, name)
+    if value is not None and not is_symbolic(value, bits) and int(value) >> int(bits) > 0:
+        refuse(owner, name, f"a value of {bits} bits, so at most {2**bits - 1}", value)
+
+
+def _validator(annotation: Any) -> Callable[[Any, Any, Any], None]:
+    wanted, accepts = _rule(annotation)
 
     def validate(owner: object, field: "attrs.Attribute[Any]", value: object) -> None:
         if not accepts(value):
@@ -150,6 +164,6 @@ def _validator(rule: _Rule) -> Callable[[Any, Any, Any], None]:
 def checked(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
     """An attrs `field_transformer` that holds each field to its annotation, in subclasses too."""
     return [
-        field if field.validator else field.evolve(validator=_validator(_rule(field.type)))
+        field if field.validator else field.evolve(validator=_validator(field.type))
         for field in fields
     ]

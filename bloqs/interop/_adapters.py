@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy
 from attrs import evolve, frozen
-from qualtran import Bloq
+from qualtran import Bloq, Register
 from qualtran.bloqs.block_encoding import BlockEncoding
 from qualtran.bloqs.phase_estimation import QubitizationQPE
 from qualtran.bloqs.phase_estimation.qpe_window_state import QPEWindowStateBase
@@ -16,6 +16,7 @@ from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 
 from bloqs.arithmetic import Add, ModularAdd
 from bloqs.cirq_gates import sum_over_calls
+from bloqs.core._checks import checked
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.errors import InputError
 from bloqs.interop._products import TProduct, TProductByCopy, TProductByFace
@@ -29,7 +30,7 @@ from bloqs.walk import WalkStep
 from bloqs.zero_phases import ZeroReflection
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class _Block(StagedBloq, BlockEncoding):
     """`body`, on Qualtran's registers. Its block is the matrix over `scale`."""
 
@@ -110,7 +111,24 @@ class _HermitianBlock(_Block):
     @property
     def signal_state(self) -> PrepareIdentity:
         # The walk finds the register to reflect by its name.
-        return PrepareIdentity(self.signature.get_left("ancilla"))
+        return PrepareIdentity(self.selection_registers)
+
+    @property
+    def prepare(self) -> PrepareIdentity:
+        """The block is the one at an ancilla of 0, so there is nothing to prepare."""
+        return self.signal_state
+
+    @property
+    def selection_registers(self) -> tuple[Register, ...]:
+        return (self.signature.get_left("ancilla"),)
+
+    @property
+    def target_registers(self) -> tuple[Register, ...]:
+        return tuple(register for register in self.signature if register.name == "system")
+
+    @property
+    def junk_registers(self) -> tuple[Register, ...]:
+        return tuple(register for register in self.signature if register.name == "resource")
 
     def __str__(self) -> str:
         return "B[2A†A - 1]"
@@ -127,14 +145,21 @@ def _product(encoding: Encoding) -> TProduct:
 
 
 def as_block_encoding(encoding: Encoding, *, shares_gradient: bool = False) -> BlockEncoding:
-    """Qualtran's block encoding of X -> A * X, the t-product with the encoding's tensor A.
+    """The t-product with a tensor, X -> A * X, as one of Qualtran's `BlockEncoding`s.
 
-    `system` holds X[j, k] at j 2**f + k, with j padded to the longer side of A. `alpha` is
-    sqrt(L) |A|_F or, by face, sqrt(L) times the largest norm of a transformed face. A tensor of
-    sizes alone has norm 1. The encoding's `conjugate` makes no difference.
+    Its `alpha` is sqrt(L) |A|_F. With a `FaceEncoding`, it is sqrt(L) times the largest norm of a
+    transformed face. A tensor that is given by its shape alone has norm 1. One call costs one P'†
+    Q', which is half a walk.
 
-    With `shares_gradient`, the phase gradient comes in as `resource`. Otherwise each call
-    prepares and unprepares its own.
+    Args:
+        encoding: The tensor A, and the memory that holds it. Its `conjugate` makes no difference.
+        shares_gradient: Whether the phase gradient comes in as the register `resource`. Otherwise
+            each call prepares its own, and returns it to 0.
+
+    Registers:
+        system: Holds X[j, k] at j 2^f + k, for f face qubits. j is padded to the longer side of A.
+        ancilla: The block is the one in which this starts and ends at 0.
+        resource: The phase gradient, if it is shared.
     """
     product, tensor = _product(encoding), encoding.tensor
     faces = tensor.shape[2]
@@ -145,10 +170,19 @@ def as_block_encoding(encoding: Encoding, *, shares_gradient: bool = False) -> B
 def as_walk_operator(
     encoding: Encoding, *, shares_gradient: bool = False
 ) -> QubitizationWalkOperator:
-    """The walk that Qualtran's `QubitizationQPE` takes, on the registers of `as_block_encoding`.
+    """The walk as one of Qualtran's `QubitizationWalkOperator`s, for its algorithms to use.
 
-    A right singular vector of that block encoding's matrix, with `ancilla` at 0, is an equal
-    mixture of the eigenvalues exp(+-i theta), for cos(theta / 2) = sigma / alpha.
+    Let B be the matrix of `as_block_encoding` over its `alpha`. This is the walk of the Hamiltonian
+    H = 2 B†B - 1, which is what `HamiltonianSimulationByGQSP` then simulates. With `ancilla` at 0,
+    a right singular vector of B is an equal mixture of the eigenvalues exp(+-i theta), where
+    cos(theta / 2) is its singular value. One call costs one walk.
+
+    Args:
+        encoding, shares_gradient: As for `as_block_encoding`.
+
+    Registers:
+        system, ancilla, resource: As for `as_block_encoding`. They are the walk's target, selection
+            and junk registers. Its `prepare` is the identity.
     """
     reflection = _AboutOutput(_product(encoding))
     if reflection.registers()["ancilla"] == 0:
@@ -159,10 +193,14 @@ def as_walk_operator(
 def as_qubitization_qpe(
     encoding: Encoding, window: QPEWindowStateBase, *, shares_gradient: bool = False
 ) -> QubitizationQPE:
-    """A `QubitizationQPE` of `as_walk_operator` that writes +-theta / (2 pi) to `qpe_reg`.
+    """Qualtran's `QubitizationQPE` of `as_walk_operator`, which writes +-theta / 2 pi to `qpe_reg`.
 
-    `window` is one of Qualtran's, such as `LPResourceState(bits)`. It takes 2**(bits - 1) walks.
-    Qualtran's own class takes the walk too, but reads 2 theta or 2 theta + pi.
+    With a window of p qubits, it costs 2^(p - 1) walks. Qualtran's own class takes the walk too,
+    but reads 2 theta or 2 theta + pi.
+
+    Args:
+        encoding, shares_gradient: As for `as_block_encoding`.
+        window: One of Qualtran's window states, such as `LPResourceState(8)`.
     """
     if not isinstance(window, QPEWindowStateBase):
         raise InputError(f"The window is a bloq, such as LPResourceState(8), not {window!r}.")

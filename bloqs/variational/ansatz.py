@@ -7,8 +7,9 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from bloqs.amplitude_tree import AngleTable, Data, required
+from bloqs.core._checks import Count, checked
 from bloqs.core.gates import CNOT
-from bloqs.core.sizes import Size, bits_for, is_symbolic
+from bloqs.core.sizes import Size, bits_for
 from bloqs.errors import InputError
 from bloqs.memories import Memory
 from bloqs.multiplexed import MultiplexedRotation
@@ -20,11 +21,11 @@ from bloqs.variational.rotations import Rotations
 __all__ = ["Ansatz", "AnsatzLayer"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class _Parameterised(StagedBloq):
     kind: str
-    side_bits: Size
-    faces: Size
+    side_bits: Count
+    faces: Count
     memory: Memory
     angles: Data | None = None
     gated: bool = False
@@ -52,13 +53,31 @@ class _Parameterised(StagedBloq):
 
 @frozen(cache_hash=True)
 class AnsatzLayer(_Parameterised):
-    """A chain of CNOTs down `input`, and then rotations of each of its qubits.
+    """One layer of the ansatz: a chain of CNOTs down `input`, and then rotations of its qubits.
 
-    `angles`, in radians, has one column a qubit. For the `kind` paper its rows are Rz, Ry, an Rz
-    under each qubit of `face`, and an Ry under each. For multiplexed they are an Rz for each face,
-    an Ry for each and an Rz for each, all read from `memory`.
+    With f face qubits, the paper's layer costs (2 + 4f) n rotations. A multiplexed layer costs 3n
+    rotations whose angles are looked up.
 
-    If `gated`, the rotations act only when `ctrl` is 1. The CNOTs always act.
+    Args:
+        kind: "paper" for the paper's layer, or "multiplexed" for one with free angles on every
+            face.
+        side_bits: n, the number of qubits of `input`.
+        faces: L, the number of faces.
+        memory: The memory from which a multiplexed layer reads its angles.
+        angles: In radians, with one column for each qubit. For "paper" the rows are an Rz, an Ry,
+            an Rz under each qubit of `face`, and an Ry under each. For "multiplexed" they are an Rz
+            for each face, an Ry for each, and an Rz for each. If you only want costs, you can leave
+            them out.
+        gated: Whether the rotations act only when the qubit `ctrl` is 1. The CNOTs always act.
+
+    Registers:
+        ctrl: The control, if it is gated.
+        face: Picks the unitary, and is left as it is. It is the paper's ind.
+        input: The state that the unitary acts on. It is the paper's isr.
+        gradient: The phase gradient, if it is multiplexed. See `WithGradient`.
+
+    References:
+        arXiv:2405.19485, section IV-D, and its figure of one layer.
     """
 
     def stages(self, q: Registers) -> Iterable[Stage]:
@@ -119,20 +138,48 @@ class AnsatzLayer(_Parameterised):
         return f"AnsatzLayer({self.kind})"
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Ansatz(_Parameterised):
-    """W: `layers` of `AnsatzLayer`, whose angles are stacked along the first axis of `angles`."""
+    """The variational ansatz, the paper's W(alpha): a trainable unitary for each face.
 
-    layers: Size = field(kw_only=True)
+        |m>|psi>  ->  |m> U_m |psi>.
+
+    It is a stack of `AnsatzLayer`s, and costs as much as they do. It has nothing to do with the
+    walk, which the paper also calls W.
+
+    Args:
+        kind: "paper" for the paper's layer, or "multiplexed" for one with free angles on every
+            face.
+        side_bits: n, the number of qubits of `input`.
+        faces: L, the number of faces.
+        memory: The memory from which a multiplexed layer reads its angles.
+        angles: The angles of each layer, stacked along a first axis, in the shape `angle_shape`. If
+            you only want costs, you can leave them out.
+        gated: Whether the rotations act only when the qubit `ctrl` is 1. The CNOTs always act.
+        layers: The number of layers.
+
+    Registers:
+        ctrl: The control, if it is gated.
+        face: Picks the unitary, and is left as it is. It is the paper's ind.
+        input: The state that the unitary acts on. It is the paper's isr.
+        gradient: The phase gradient, if it is multiplexed. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Ansatz, ExactAngles
+        >>> from estimates.costs import costs_of
+        >>> ansatz = Ansatz("paper", side_bits=2, faces=4, memory=ExactAngles(), layers=6)
+        >>> ansatz.angle_shape, costs_of(ansatz, t_per_rotation=50).rotations
+        ((6, 6, 2), 120)
+
+    References:
+        arXiv:2405.19485, sections IV-A and IV-D.
+    """
+
+    layers: Count = field(kw_only=True)
 
     @property
     def angle_shape(self) -> tuple[Size, ...]:
         return self.layers, *super().angle_shape
-
-    def __attrs_post_init__(self) -> None:
-        if not is_symbolic(self.layers) and self.layers < 1:
-            raise InputError(f"an ansatz needs at least one layer, not {self.layers}")
-        super().__attrs_post_init__()
 
     def stages(self, q: Registers) -> Iterable[Stage]:
         blank = AnsatzLayer(self.kind, self.side_bits, self.faces, self.memory, None, self.gated)

@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from bloqs.amplitude_tree import StoredTensor
+from bloqs.core._checks import Count, checked
 from bloqs.core.gates import CZ, H, cnots, on_each
 from bloqs.core.sizes import Size
 from bloqs.errors import InputError
@@ -28,14 +29,37 @@ def _on_one_pair() -> np.ndarray:
 _ON_ONE_PAIR = _on_one_pair()
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class DataBlockEncoding(StagedBloq):
-    """With a unit matrix A in Z-order on `data`, applies A / sqrt(2**size) to `input`.
+    """The paper's block encoding from quantum data: applies a matrix that is held in amplitudes.
 
-    That is the part of the state in which `data` ends at 0. All its gates are Cliffords.
+    Let `data` hold a 2^n x 2^n matrix A of norm 1, in Z-order. In the part of the result where
+    `data` is 0,
+
+        |A>|psi>  ->  |0> A |psi> / sqrt(2^n).
+
+    All its gates are Cliffords, and its depth does not grow with n. `MatrixBlockEncoding` also
+    prepares the matrix.
+
+    Args:
+        size: n, the number of qubits that the matrix acts on.
+
+    Registers:
+        data: The matrix, as n pairs of a column bit and a row bit. It is the paper's dat.
+        input: The state that the matrix acts on. It is the paper's isr.
+
+    Example:
+        >>> from bloqs import DataBlockEncoding
+        >>> from estimates.costs import costs_of
+        >>> costs = costs_of(DataBlockEncoding(10), t_per_rotation=50)
+        >>> costs.t_count, costs.depth
+        (0, 5)
+
+    References:
+        arXiv:2405.19485, section IV-B. See also erratum 5.
     """
 
-    size: Size
+    size: Count
 
     def registers(self) -> dict[str, Size]:
         return {"data": 2 * self.size, "input": self.size}
@@ -57,11 +81,35 @@ class DataBlockEncoding(StagedBloq):
         return state.reshape(-1, *[4, 2] * size).transpose(np.argsort([0, *triples]))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class MatrixBlockEncoding(StagedBloq):
-    """A block encoding of any matrix: from and to 0 on `data`, A / (|A|_F sqrt(2**n)) on `input`.
+    """A block encoding of any matrix: prepares it in amplitudes, and then applies it.
 
-    `matrix` is a tensor of one face, which is padded with zeros to 2**n x 2**n.
+    In the part of the result where `data` is 0 again,
+
+        |0>|psi>  ->  |0> A |psi> / (|A|_F sqrt(2^n)).
+
+    All its T gates are those of one `ZOrderEncoding`.
+
+    Args:
+        matrix: A tensor of one face, which is padded with zeros to 2^n x 2^n. `from_array` takes a
+            plain matrix.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        data: Starts at 0, and must be found at 0.
+        input: The state that the matrix acts on.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import MatrixBlockEncoding, to_circuit
+        >>> block = MatrixBlockEncoding.from_array([[1.0, 2.0], [-2.0, 4.0]])  # its norm is 5
+        >>> print(5 * 2**0.5 * to_circuit(block).unitary()[:2, :2].real)
+        [[ 1.  2.]
+         [-2.  4.]]
+
+    References:
+        arXiv:2405.19485, section IV-B.
     """
 
     matrix: StoredTensor

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from attrs import evolve, frozen
 
+from bloqs.core._checks import checked
 from bloqs.core.gates import CNOT, H, S, ones
 from bloqs.core.sizes import Size
 from bloqs.staged_bloq import StagedBloq
@@ -15,15 +16,27 @@ from bloqs.variational.z_order import ZOrderEncoding
 __all__ = ["HadamardTest"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class HadamardTest(StagedBloq):
-    """Interferes the objective's amplitudes a_m with a real one, on every face m at once.
+    """Measures the phases that the variational objective cannot see, on every face at once.
 
-    With `data` and `input` at 0 and `face` at m, `ctrl` is 0 more often than 1 by
-    Re(a_m) / sqrt(2**n L), or by Im(a_m) / sqrt(2**n L) if `imaginary`.
+    Let a_m be the amplitude that `Objective` gives on face m. With `data` and `input` at 0 and
+    `face` at m, `ctrl` is 0 more often than 1 by Re(a_m) / sqrt(2^n L).
 
-    The reference branch skips the index, the encoding and the rotations. Its zeros stand for the
-    matrix |0><0| on face 0, so the transform, the CNOTs and the block encoding need no control.
+    It interferes the objective with a reference branch, which skips the index, the encoding and the
+    rotations. That branch's zeros stand for the matrix |0><0| on face 0, so the transform, the
+    CNOTs and the block encoding need no control. It costs one objective with the rest controlled.
+
+    Args:
+        objective: The circuit whose amplitudes are measured.
+        imaginary: Whether to measure Im(a_m) in place of Re(a_m).
+
+    Registers:
+        ctrl: Starts at 0, and is measured.
+        data, face, input, gradient: As for `Objective`.
+
+    References:
+        It is not in the paper. Erratum 3 says why it is needed.
     """
 
     objective: Objective

@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from bloqs.amplitude_tree import Data, StoredTensor
+from bloqs.core._checks import Index, checked, require
 from bloqs.core.gates import write
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.core.transforms import Transform
@@ -21,12 +22,38 @@ from bloqs.variational.z_order import ZOrderEncoding, side_bits
 __all__ = ["Objective"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Objective(StagedBloq):
-    """The paper's steps 1 to 5, from all zeros. Step 6 measures `data` and `input`.
+    """The circuit of the variational t-SVD, whose outcomes give one term of the objective.
 
-    With `data` at 0, `face` at m and `input` at i = `index`, the amplitude is
-    <i|U_m† A_m V_m|i> / (|A|_F sqrt(2**n)), for the transformed face A_m.
+    Let A_m be transformed face m, padded to 2^n x 2^n. Starting from all zeros, the amplitude of
+    `data` at 0, `face` at m and `input` at i is
+
+        <i| U_m† A_m V_m |i> / (|A|_F sqrt(2^n)).
+
+    The objective is the sum of its squared magnitude over m and i. The circuit costs one
+    `ZOrderEncoding`, one `FaceTransform` and two `Ansatz`es. `Objective.build` makes the two for
+    you.
+
+    Args:
+        tensor: The tensor A.
+        u, v: The ansatzes for U and V, which are the paper's W(alpha) and W(beta).
+        memory: The memory from which the angles are read.
+        transform: The transform along the faces, as for `FaceTransform`.
+        index: i, the number of the singular vector.
+
+    Registers:
+        data, face, input: Start at 0, and are measured. They are the paper's dat, ind and isr.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    Example:
+        >>> from bloqs import Objective, Qroam, StoredTensor
+        >>> objective = Objective.build(StoredTensor((4, 4, 4)), Qroam(angle_bits=10), layers=6)
+        >>> objective.registers()
+        {'data': 4, 'face': 2, 'input': 2, 'gradient': 10}
+
+    References:
+        arXiv:2405.19485, section IV-C, steps 1 to 5. See also erratum 3.
     """
 
     tensor: StoredTensor
@@ -34,13 +61,13 @@ class Objective(StagedBloq):
     v: Ansatz
     memory: Memory
     transform: Transform = "fourier"
-    index: int = 0
+    index: Index = 0
 
     def __attrs_post_init__(self) -> None:
         size, faces = side_bits(self.tensor), self.tensor.shape[2]
         if any((each.side_bits, each.faces) != (size, faces) for each in (self.u, self.v)):
             raise InputError(f"this tensor needs an ansatz of {size} qubits and {faces} faces")
-        if self.index < 0 or (not is_symbolic(size) and self.index >= 2**size):
+        if not is_symbolic(size) and self.index >= 2**size:
             raise InputError(f"the index runs from 0 to {2**size - 1}, not to {self.index}")
         _ = self.face_transform  # refuses a transform that does not fit
 
@@ -57,6 +84,7 @@ class Objective(StagedBloq):
         index: int = 0,
     ) -> "Objective":
         """`parameters` stacks the angles of U and of V. Costing needs none."""
+        require("Objective", "tensor", tensor, StoredTensor)
         if parameters is not None and np.shape(parameters)[:1] != (2,):
             raise InputError(f"parameters stacks two sets of angles, not {np.shape(parameters)}")
         angles = [None] * 2 if parameters is None else map(Data, np.asarray(parameters, float))

@@ -5,6 +5,7 @@ from functools import partial
 
 from attrs import frozen
 
+from bloqs.core._checks import Angle, Count, Index, checked
 from bloqs.core.angles import ROTATION_GATES
 from bloqs.core.gates import ANY_ANGLE, on_each, rotation
 from bloqs.core.sizes import Size
@@ -16,17 +17,28 @@ from bloqs.stages import Loop, Registers, Stage, call
 __all__ = ["Rotations"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Rotations(StagedBloq):
-    """Turns each qubit of `targets` about the `axis` y or z, if all of `ctrl` are 1.
+    """Turns each qubit of a register by its own angle, under any number of controls.
 
-    Each control doubles the rotations, which run side by side between fan-outs in Gray-code order.
+    With c controls it costs 2^c rotations for each qubit. They run side by side, between fan-outs
+    in Gray-code order.
+
+    Args:
+        axis: "y" or "z".
+        size: The number of qubits to turn.
+        controls: c, the number of controls.
+        angles: The angle of each qubit, in radians. If you only want costs, you can leave them out.
+
+    Registers:
+        ctrl: The controls, which must all be 1.
+        targets: The qubits to turn.
     """
 
     axis: str
-    size: Size
-    controls: int = 0
-    angles: tuple[float, ...] | None = None
+    size: Count
+    controls: Index = 0
+    angles: tuple[Angle, ...] | None = None
     acts_through = ROTATION_GATES
 
     def __attrs_post_init__(self) -> None:

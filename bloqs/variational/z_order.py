@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from bloqs.amplitude_tree import AmplitudeTree, Entries, StoredTensor
+from bloqs.core._checks import checked
 from bloqs.core.sizes import Size, at_least, largest
 from bloqs.memories import Memory
 from bloqs.prepare_row import prepare_row
@@ -29,11 +30,27 @@ def _flatten(values: np.ndarray, size: int, face_bits: int) -> np.ndarray:
     return padded.reshape(*[2] * (2 * size), -1).transpose(2 * size, *pairs).ravel()
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class ZOrderEncoding(StagedBloq):
-    """Prepares A / |A|_F on `face` and `data`, whose qubits are (column bit, row bit) pairs.
+    """Prepares the paper's |A_flat>: the tensor as a state, with each face in Z-order.
 
-    If `gated`, it does so when `ctrl` is 1, and otherwise leaves |0> as it is.
+        |0>|0>  ->  sum over i, j, k of A[i, j, k] |k>|z(i, j)> / |A|_F.
+
+    z(i, j) interleaves the bits of j and i, with a column bit first in each pair. The faces are
+    padded with zeros to 2^n x 2^n. It costs one `PrepareRow` over the whole tensor.
+
+    Args:
+        tensor: The tensor A.
+        memory: The memory from which the angles are read.
+        gated: Whether it acts only when the qubit `ctrl` is 1, and otherwise leaves |0> as it is.
+
+    Registers:
+        ctrl: The control, if it is gated.
+        face, data: Start at 0, and receive k and z(i, j). They are the paper's ind and dat.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+
+    References:
+        arXiv:2405.19485, section IV-C, step 1b. See also erratum 5.
     """
 
     tensor: StoredTensor

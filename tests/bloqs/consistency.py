@@ -3,7 +3,7 @@
 import cirq
 import numpy as np
 from qualtran import CtrlSpec, Side
-from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Split
+from qualtran.bloqs.bookkeeping import Allocate, Free, Join, Partition, Split
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from bloqs.cirq_gates import simulated_sizes, to_circuit
@@ -42,7 +42,7 @@ def assert_call_graph_is_decomposition(bloq):
     decomposed = {
         callee: count
         for callee, count in bloq.decompose_bloq().bloq_counts().items()
-        if not isinstance(callee, Allocate | Free | Join | Split)
+        if not isinstance(callee, Allocate | Free | Join | Partition | Split)
     }
     assert bloq.bloq_counts() == decomposed
 

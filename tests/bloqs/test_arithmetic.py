@@ -57,7 +57,7 @@ def test_k_writes_the_top_bits_of_the_absolute_value(n, d):
 
 
 def test_k_refuses_more_abs_bits_than_phase_bits():
-    with pytest.raises(InputError, match="exceed"):
+    with pytest.raises(InputError, match="`abs_bits` must be at most `phase_bits`"):
         AbsoluteValue(2, 3)
 
 

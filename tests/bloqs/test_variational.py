@@ -119,7 +119,7 @@ def test_the_multiplexed_hadamard_test_is_consistent_with_stored_angles():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"layers": 0}, "at least one layer"),
+        ({"layers": 0}, "`layers` must be a whole number of at least 1"),
         ({"ansatz": "ring"}, "paper or multiplexed"),
         ({"transform": "cosine"}, "fourier, hadamard or dct"),
         ({"index": 2}, "from 0 to 1"),
