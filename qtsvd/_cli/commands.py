@@ -49,8 +49,10 @@ def _parameters(function: Callable[..., object]) -> Iterator[tuple[str | None, i
             continue
         kind, default = kinds[name], parameters[name].default
         is_repeated = typing.get_origin(kind) is list
-        if is_repeated and isinstance(default, str | numbers.Number):
-            default = None if isinstance(default, Unchosen) else [default]
+        if isinstance(default, Unchosen):
+            default = None
+        elif is_repeated and isinstance(default, str | numbers.Number):
+            default = [default]
         text = option.help.replace("`", "")
         if name == "data":
             info = typer.Argument(metavar="FILE" if default is not None else "[FILE]")

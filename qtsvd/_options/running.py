@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING
 from bloqs.errors import InputError
 from estimates.tables import FORMATS
 from qtsvd import _checks
+from qtsvd._options.command import Unchosen
 from qtsvd._options.declaration import Options, one_of, option, shared, whole
 from qtsvd._options.panels import SIMULATION, VARIATIONAL
 
 if TYPE_CHECKING:
     import cirq
 
-ENGINES = ("cirq", "qsim", "analytic")
+ENGINES = ("cirq", "qsim", "subspace", "analytic")
+#: Engine `cirq`, unless its state vector is too large or too slow and `subspace` can take over.
+ANY_ENGINE = Unchosen("cirq")
 
 
 @shared
@@ -25,9 +28,11 @@ class Seed(Options):
 @dataclass(frozen=True, kw_only=True)
 class Engine(Options):
     engine: str = option(
-        "cirq or qsim simulate the circuit; analytic predicts it from a classical SVD.",
-        one_of(ENGINES),
-        default="cirq",
+        "cirq and qsim simulate the whole state vector. subspace simulates method qsvt without "
+        "one, and so takes large tensors. analytic predicts the output from a classical SVD. The "
+        "default is cirq, or subspace if a state vector would not fit or would take minutes.",
+        lambda name, value: ANY_ENGINE if value is None else _checks.choice(name, value, ENGINES),
+        default=ANY_ENGINE,
     )
     simulator: "cirq.SimulatesFinalState | None" = option(
         "A Cirq simulator to run the circuit on, in place of the engine.", is_python_only=True

@@ -7,22 +7,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
 
-import cirq
 import numpy as np
 
 from bloqs.amplitude_tree import StoredTensor
-from bloqs.cirq_gates import to_circuit
 from bloqs.core.transforms import to_faces
 from bloqs.memories import Memory
-from bloqs.per_face import FaceEncoding
-from bloqs.prepare_row import p_double_prime, q_prime, r
 from estimates.methods import Method
 from estimates.plan import Plan
 from estimates.tasks.outputs import Outcome
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.rows import filter_row, row_parts, unit_row
-from qtsvd._data.tensor import Tensor
 from qtsvd._planning.faces import angles_for, face_angles
+from qtsvd._simulation.amplified import amplified
+from qtsvd._simulation.loaded import as_stored, rounded, row_as_stored
 
 
 @dataclass(frozen=True)
@@ -45,8 +42,8 @@ class Prediction:
         if not self._is_rounded:
             return self.svd
         if self.memory not in self.stored_svds:
-            rounded = as_stored(self.stored(), self.memory)
-            self.stored_svds[self.memory] = FaceSVD(rounded, self.svd.transform)
+            held = as_stored(self.stored(), self.memory)
+            self.stored_svds[self.memory] = FaceSVD(held, self.svd.transform)
         return self.stored_svds[self.memory]
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
@@ -84,40 +81,14 @@ def _filtered_row(plan: Plan, svd: FaceSVD, row: np.ndarray) -> Outcome:
 def _outcome(plan: Plan, amplitudes: np.ndarray, energies: np.ndarray, each: np.ndarray) -> Outcome:
     clean = float(np.sum(energies * each**2))
     success = float(np.sum(energies * cast(Method, plan.method).flag_chances(each)))
-    if not plan.rounds:
-        return Outcome(amplitudes, success, clean)
-    gain = abs(plan.gain(clean))
-    # Amplification shrinks everything outside the clean branch by one common factor.
-    dirty_share = (success - clean) / (1 - clean) if success > clean and clean < 1 else 0
-    amplified = gain**2 * clean
-    return Outcome(amplitudes, amplified + dirty_share * (1 - amplified), amplified, gain)
-
-
-def as_stored(stored: StoredTensor, memory: Memory) -> Tensor:
-    """The unit tensor that P'' and Q' hold once their angles are rounded."""
-    rows, columns, faces = stored.shape
-    norms = p_double_prime(stored, memory).amplitudes[0]
-    slices = q_prime(stored, memory).amplitudes * norms[:, None]
-    values = slices.reshape(len(norms), 2**stored.row_bits, -1).transpose(1, 0, 2)
-    return Tensor((values if stored.is_complex else values.real)[:rows, :columns, :faces])
-
-
-def row_as_stored(stored: StoredTensor, memory: Memory, index: int) -> np.ndarray:
-    """The unit row that R holds once its angles are rounded."""
-    _, columns, faces = stored.shape
-    row = r(stored, memory).amplitudes[index]
-    return row.reshape(2**stored.column_bits, -1)[:columns, :faces]
+    return amplified(plan, Outcome(amplitudes, success, clean))
 
 
 def _by_face_as_stored(
     plan: Plan, stored: StoredTensor, memory: Memory, row: int | None
 ) -> Outcome:
     """A row or the tensor, with the faces, the phase factors and the last transform all rounded."""
-    encoding = FaceEncoding(stored, memory, plan.transform)
-    shares, units = encoding.as_stored()
-    start = units * shares[:, None, None]
-    if row is not None:
-        start = row_as_stored(encoding.faces, memory, row).T[:, None]
+    start, units, _, ending = rounded(plan, stored, memory, row)
     _, values, vh = np.linalg.svd(units, full_matrices=False)
     # The last angle is that of whatever lies outside the right singular vectors.
     each = plan.weights(face_angles(np.pad(values, [(0, 0), (0, 1)])))
@@ -125,8 +96,5 @@ def _by_face_as_stored(
     rest = start - parts @ vh
     filtered = parts * each[:, None, :-1] @ vh + rest * each[:, None, -1:]
     energies = np.column_stack([np.linalg.norm(parts, axis=1), np.linalg.norm(rest, axis=(1, 2))])
-
-    qubits, faces = cirq.LineQubit.range(stored.face_bits), len(units)
-    ending = to_circuit(encoding.ending).unitary(qubit_order=qubits)[:faces, :faces]
-    amplitudes = np.moveaxis(filtered, 0, 2) @ ending.T
+    amplitudes = ending(filtered)
     return _outcome(plan, amplitudes if row is None else amplitudes[0], energies**2, each)

@@ -25,13 +25,30 @@ _SECONDS_PER_PASS = 4e-9  # for each amplitude
 _SECONDS_PER_STEP = 3e-5  # Python's overhead on each pass or gate
 _QSIM_SECONDS_PER_GATE = 2.5e-10  # for each amplitude
 _PIECE_SECONDS = 4
-_ADVICE = "Crop the tensor with --top, ask for fewer bits, or predict it with --engine analytic."
+_ADVICE = (
+    "Crop the tensor with --top, ask for fewer bits, or predict it with --engine analytic. A "
+    "filter by --method qsvt also runs on --engine subspace, which holds no state vector."
+)
+
+
+def _needed_bytes(qubits: int, gates: int = 0) -> int:
+    return _STATE_COPIES * _BYTES_PER_AMPLITUDE * 2**qubits + _BYTES_PER_GATE * gates
+
+
+def obstacle(bloq: Bloq) -> str | None:
+    """Why engine `cirq` is a poor choice for this circuit, as a clause, if it is."""
+    qubits = sum(simulated_sizes(bloq).values())
+    if (needed := _needed_bytes(qubits)) > free_bytes():
+        return f"a state vector of {qubits} qubits would need {size_in_bytes(needed)} of memory"
+    if (seconds := predicted_seconds(bloq)) > LONG_RUN_SECONDS:
+        return f"a state vector of {qubits} qubits would take about {duration(seconds)}"
+    return None
 
 
 def check_memory(qubits: int, gates: int = 0) -> None:
     """Refuse a simulation that would not fit, before anything is allocated."""
     state = _BYTES_PER_AMPLITUDE * 2**qubits
-    needed, free = _STATE_COPIES * state + _BYTES_PER_GATE * gates, free_bytes()
+    needed, free = _needed_bytes(qubits, gates), free_bytes()
     if needed > free:
         circuit = f" and a circuit of {gates:,} gates" if gates else ""
         raise TooLargeError(

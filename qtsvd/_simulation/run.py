@@ -15,13 +15,23 @@ from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.plan import Plan
 from estimates.tasks.filtering import Filtering
-from estimates.tasks.outputs import Outcome, State
+from estimates.tasks.outputs import Model, Outcome, State
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.target import Target
 from qtsvd._planning.accuracy import Errors, errors_between, predicted_errors
 from qtsvd._planning.plans import Planned, check_designable
 from qtsvd._simulation import engines
 from qtsvd._simulation.analytic import Prediction
+from qtsvd._simulation.loaded import Loaded, exactly_loaded, rounded
+from qtsvd._simulation.subspace import limits
+from qtsvd._simulation.subspace.model import Subspace
+
+_SECONDS_WORTH_A_BAR = 3
+_ON_SUBSPACE = (
+    "Engine subspace is a simulation without a state vector. It applies the circuit's own phase "
+    "factors and reflections to the stored tensor, and no SVD enters its output. It does not run "
+    "the gates inside a reflection."
+)
 
 
 def outline(plan: Plan, shape: tuple[int, int, int]) -> StagedBloq:
@@ -44,6 +54,30 @@ class Run:
     memory: MemoryChoice | None = None
     #: Of the tensor as each memory rounds it. Runs on one tensor may share them.
     stored_svds: dict[Memory, FaceSVD] = field(default_factory=dict, compare=False, repr=False)
+    #: Whether a long run shows a progress bar.
+    progress: bool = False
+    #: Why engine `cirq` was passed over, if no engine was named.
+    obstacle: str | None = None
+
+    def on_a_suitable_engine(self) -> "Run":
+        """On engine `subspace`, if that serves it and a state vector is too large or too slow."""
+        obstacle = engines.obstacle(self.outline)
+        if obstacle is None or not limits.serves(self.plan, self.svd.tensor.shape):
+            return self
+        return replace(self, engine="subspace", obstacle=obstacle)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a result must say of engine `subspace`, and why it was chosen."""
+        if self.engine != "subspace":
+            return []
+        if self.obstacle is None:
+            return [_ON_SUBSPACE]
+        return [f"{_ON_SUBSPACE} It was chosen because {self.obstacle}."]
+
+    @property
+    def _keeps_a_state(self) -> bool:
+        return self.engine not in ("analytic", "subspace")
 
     @property
     def plan(self) -> Plan:
@@ -80,14 +114,26 @@ class Run:
     def walk_calls(self) -> int:
         return walk_calls(self.plan, self.svd.tensor.shape)
 
-    def output(self) -> Any:
-        """What the task reads from the final state or, on engine `analytic`, predicts."""
+    def _loaded(self, row: int | None) -> Loaded:
+        if self.plan.angle_bits is None:
+            return exactly_loaded(self.plan, self.svd.tensor, row)
+        return rounded(self.plan, self._stored, self._memory, row)
+
+    def _model(self) -> Model:
+        plan, tensor = self.plan, self.svd.tensor
+        check_designable(self.planned)
         if self.engine == "analytic":
-            check_designable(self.planned)
-            model = Prediction(
-                self.plan, self.svd, lambda: self._stored, self._memory, self.stored_svds
-            )
-            return self.plan.kind.predict(self.plan, model)
+            return Prediction(plan, self.svd, lambda: self._stored, self._memory, self.stored_svds)
+        limits.check_serves(plan, tensor.shape)
+        work = limits.Work.of(plan, tensor)
+        work.check()
+        shows_progress = self.progress and work.seconds > _SECONDS_WORTH_A_BAR
+        return Subspace(plan, tensor.shape, self._memory, self._loaded, shows_progress)
+
+    def output(self) -> Any:
+        """What the task reads from the final state, or from an engine that keeps none."""
+        if not self._keeps_a_state:
+            return self.plan.kind.predict(self.plan, self._model())
         engines.check_memory(self.qubits)
         amplitudes = engines.final_state(self.bloq, self.engine, self.simulator)
         state = State(amplitudes, tuple(simulated_sizes(self.outline)), self.svd.tensor.shape)
@@ -96,7 +142,7 @@ class Run:
     def outcome(self) -> Outcome:
         """The output of a task that filters, with the gain of any amplification taken out."""
         outcome: Outcome = self.output()
-        if self.engine == "analytic" or not self.plan.rounds:
+        if not (self._keeps_a_state and self.plan.rounds):
             return outcome
         once = replace(self, planned=self.planned._replace(plan=replace(self.plan, rounds=None)))
         gain = self.plan.gain(min(1.0, once.output().clean))

@@ -23,14 +23,20 @@ if TYPE_CHECKING:
     from qtsvd._simulation.run import Run
 
 PREDICTION = "This is not a simulation: engine analytic predicts the output from a classical SVD."
+_KINDS = {
+    "cirq": " (a simulation of the state vector)",
+    "qsim": " (a simulation of the state vector)",
+    "subspace": " (a simulation of the reflections, with no state vector)",
+    "analytic": " (a prediction)",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RunResult(DataResult):
     """
     Attributes:
-        engine: What ran. `is_prediction` is true for `analytic`.
-        qubits: The qubits of the state vector, which holds no ancillas and no phase gradient.
+        engine: What ran, whether it was named or chosen. `is_prediction` is true for `analytic`.
+        qubits: Those of the circuit's state, without its ancillas and its phase gradient.
         face_order: The labels of the faces in the order used, if they have labels.
         eps: The accuracy asked for, or None if the register sizes were set by hand.
     """
@@ -76,7 +82,7 @@ class RunResult(DataResult):
         lines = {
             "Tensor": f"{shape_text(self.shape)}, norm {self.frobenius_norm:.6g}",
             "Face order": self.face_order and listing(self.face_order),
-            "Engine": self.engine + (" (a prediction)" if self.is_prediction else ""),
+            "Engine": self.engine + _KINDS.get(self.engine, ""),
             "Method": self.method + ("" if self.transform == "fourier" else f", {self.transform}"),
             **figures,
             "eps": self.eps,
@@ -187,7 +193,7 @@ def describe_run(run: "Run", options: RunOptions, notes: Iterable[str] = ()) -> 
         shots=options.shots,
         seed=options.seed,
         _run=run,
-        **origin(tensor, notes),
+        **origin(tensor, [*run.notes, *notes]),
     )
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.sources import as_tensor
 from qtsvd._options.circuit import Accuracy, Amplification, Crop, Filter, Registers
+from qtsvd._options.command import Unchosen
 from qtsvd._options.declaration import option
 from qtsvd._options.parts import AnyMemory, AnyMethod, as_memory
 from qtsvd._options.request import Request
-from qtsvd._options.running import Engine, Sampling
+from qtsvd._options.running import Engine, Progress, Sampling
 from qtsvd._options.sources import check_shape
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class RunOptions(Accuracy, Engine, Crop, Registers, Sampling):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FilterOptions(Filter, RunOptions, Amplification):
+class FilterOptions(Filter, RunOptions, Amplification, Progress):
     method: AnyMethod = "qsvt"
     memory: AnyMemory | None = option(
         "Round the angles as this memory holds them: to --angle-bits, or else to the bits that "
@@ -57,7 +58,11 @@ def start(options: RunOptions, request: Request, memory: AnyMemory | None = None
     request, planned = runnable_plan(request, svd)
     if chosen is not None:
         planned = with_angle_bits(request, planned, svd, chosen)
-    return Started(request, Run(planned, svd, options.engine, options.simulator, chosen), held)
+    progress = isinstance(options, Progress) and options.progress
+    run = Run(planned, svd, str(options.engine), options.simulator, chosen, progress=progress)
+    if isinstance(options.engine, Unchosen) and options.simulator is None:
+        run = run.on_a_suitable_engine()
+    return Started(request, run, held)
 
 
 def sampled(chances: np.ndarray, shots: int | None, generator: np.random.Generator) -> np.ndarray:

@@ -22,6 +22,7 @@ from qtsvd._options.circuit import DEFAULT_EPS
 from qtsvd._options.declaration import Options, declarations, one_of, option, switch
 from qtsvd._options.panels import CIRCUIT
 from qtsvd._options.request import Request, task_options
+from qtsvd._options.running import ANY_ENGINE
 
 COMMANDS: dict[str, Callable[..., object]] = {
     "truncate": truncate,
@@ -120,7 +121,7 @@ _DEFAULTS = {
     **_HARDWARE,
     **{name: Variational.defaults[name] for name in ("ansatz", "layers")},
     "phases": "on",
-    "engine": "cirq",
+    "engine": ANY_ENGINE,
     "seed": 0,
 }
 

@@ -39,7 +39,8 @@ def complete(
 
         def is_due(run: Run) -> bool:
             row = store.rows.get(run.key)
-            if row is None:
+            # A run that names cirq shares its key with one that chose its own engine.
+            if row is None or run.passed.get("engine") not in (None, row["engine"]):
                 return True
             return (retry_failed and row["status"] != "ok") or (redo and is_outdated(row))
 
@@ -132,6 +133,6 @@ def _row(run: Run, outcome: Outcome) -> Row:
             message = f"Hardware is {machine['status']}. {machine['reason']} {message}".strip()
     shape = "x".join(map(str, run.source.shape))
     about = {"key": run.key, "command": run.command, "tensor": run.name, "top": run.source.top}
-    whole = {"shape": shape, "options": run.options, "details": details}
+    whole = {"shape": shape, "options": run.passed, "details": details}
     ending = {**outcome, "message": message, "version": __version__}
-    return {**reported, **run.options, **ending, **about, **whole}
+    return {**run.options, **reported, **run.passed, **ending, **about, **whole}

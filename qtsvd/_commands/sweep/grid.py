@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import NamedTuple
 
 from bloqs.errors import InputError, TooLargeError
-from estimates.methods import METHODS
+from estimates.methods import METHODS, Qsvt
 from estimates.tasks import TASKS
 from qtsvd._checks import flag
 from qtsvd._commands.sweep.axes import AXIS_NAMES, Axes, values_of, who_takes
@@ -46,8 +46,10 @@ def _obstacle(run: Run) -> str | None:
         return "abs bits cannot exceed phase bits"
     if options.get("transform") == "hadamard" and faces & (faces - 1):
         return "the Hadamard transform needs L to be a power of two"
-    if run.command == "variational" and options["engine"] == "qsim":
-        return "variational cannot run on qsim"
+    if run.command == "variational" and options["engine"] in ("qsim", "subspace"):
+        return f"variational cannot run on {options['engine']}"
+    if options.get("engine") == "subspace" and not isinstance(method, Qsvt):
+        return "engine subspace is for method qsvt"
     if options.get("rank", 0) > min(rows, columns):
         return "the rank cannot exceed M or N"
     if options.get("nonzeros", 0) > rows * columns * faces:

@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 
 from qtsvd._checks import flag
 from qtsvd._commands.sweep.tensors import Source
+from qtsvd._options.command import Unchosen
 
 #: The keywords of a command, each of its own type, as plain JSON.
 Options = dict[str, Any]
@@ -53,10 +54,15 @@ class Run:
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
     @property
+    def passed(self) -> Options:
+        """What the command is given. An engine that was not named is left for it to choose."""
+        return {name: v for name, v in self.options.items() if not isinstance(v, Unchosen)}
+
+    @property
     def job(self) -> str:
-        return json.dumps(Job(command=self.command, options=self.options, shape=self.source.shape))
+        return json.dumps(Job(command=self.command, options=self.passed, shape=self.source.shape))
 
     def __str__(self) -> str:
         shape = "x".join(map(str, self.source.shape))
-        options = (f"{flag(name)} {value}" for name, value in self.options.items())
+        options = (f"{flag(name)} {value}" for name, value in self.passed.items())
         return " ".join([self.command, self.source.name or shape, *options])

@@ -1,0 +1,113 @@
+"""What a filtering circuit loads from its memory, face by face, with any rounding of its angles."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+
+from bloqs.amplitude_tree import StoredTensor
+from bloqs.cirq_gates import to_circuit
+from bloqs.core.arrays import divided
+from bloqs.core.transforms import Transform, from_faces, to_faces
+from bloqs.memories import Memory
+from bloqs.per_face import FaceEncoding
+from bloqs.prepare_row import p_double_prime, q_prime, r
+from estimates.plan import Plan
+from qtsvd._data.rows import unit_row
+from qtsvd._data.tensor import Tensor
+
+
+class Loaded(NamedTuple):
+    """The first state and the walk of a circuit. Arrays have the axes (face, row, column).
+
+    Attributes:
+        start: The transformed faces of the first state, which is the tensor or a single row.
+        walk: The faces that the walk reads: of norm 1 together or, by face, each.
+        copies: How many faces each stands for. It is 2 if its conjugate is left out.
+        ending: Turns faces like those of `start` into the circuit's output, with the faces last.
+    """
+
+    start: np.ndarray
+    walk: np.ndarray
+    copies: np.ndarray
+    ending: Callable[[np.ndarray], np.ndarray]
+
+
+def exactly_loaded(plan: Plan, tensor: Tensor, row: int | None) -> Loaded:
+    """With exact angles, which need no trees."""
+    unit = divided(tensor.values, tensor.norm)
+    start = unit if row is None else unit_row(tensor, row)[None]
+    loaded = _transformed(start, unit, plan.transform)
+    if not plan.per_face:
+        return loaded
+    norms = np.linalg.norm(loaded.walk, axis=(1, 2), keepdims=True)
+    return loaded._replace(walk=loaded.walk / np.where(norms > 0, norms, 1))
+
+
+def rounded(plan: Plan, stored: StoredTensor, memory: Memory, row: int | None) -> Loaded:
+    """With the angles that the memory holds."""
+    if not plan.per_face:
+        unit = as_stored(stored, memory).values
+        start = unit if row is None else row_as_stored(stored, memory, row)[None]
+        return _transformed(start, unit, plan.transform)
+    encoding = FaceEncoding(stored, memory, plan.transform)
+    shares, units = encoding.as_stored()
+    if row is None:
+        start = units * shares[:, None, None]
+    else:
+        start = row_as_stored(encoding.faces, memory, row).T[:, None]
+    qubits, count = cirq.LineQubit.range(stored.face_bits), len(units)
+    ending = to_circuit(encoding.ending).unitary(qubit_order=qubits)[:count, :count]
+    return Loaded(start, units, np.ones(count), lambda faces: np.moveaxis(faces, 0, 2) @ ending.T)
+
+
+def as_stored(stored: StoredTensor, memory: Memory) -> Tensor:
+    """The unit tensor that P'' and Q' hold once their angles are rounded."""
+    rows, columns, faces = stored.shape
+    norms = p_double_prime(stored, memory).amplitudes[0]
+    slices = q_prime(stored, memory).amplitudes * norms[:, None]
+    values = slices.reshape(len(norms), 2**stored.row_bits, -1).transpose(1, 0, 2)
+    return Tensor((values if stored.is_complex else values.real)[:rows, :columns, :faces])
+
+
+def row_as_stored(stored: StoredTensor, memory: Memory, index: int) -> np.ndarray:
+    """The unit row that R holds once its angles are rounded."""
+    _, columns, faces = stored.shape
+    row = r(stored, memory).amplitudes[index].reshape(2**stored.column_bits, -1)[:columns, :faces]
+    return row if stored.is_complex else row.real
+
+
+class FaceBasis(NamedTuple):
+    """A transform of `length` faces. If it `is_halved`, conjugate faces are left out."""
+
+    transform: Transform
+    length: int
+    is_halved: bool
+
+    @classmethod
+    def of(cls, transform: Transform, length: int, *arrays: np.ndarray) -> "FaceBasis":
+        return cls(transform, length, transform == "fourier" and all(map(np.isrealobj, arrays)))
+
+    @property
+    def copies(self) -> np.ndarray:
+        if not self.is_halved:
+            return np.ones(self.length)
+        return np.where(2 * np.arange(self.length // 2 + 1) % self.length == 0, 1.0, 2.0)
+
+    def to_faces(self, values: np.ndarray) -> np.ndarray:
+        if self.is_halved:
+            return np.moveaxis(np.fft.rfft(values, norm="ortho"), 2, 0)
+        return to_faces(values, self.transform)
+
+    def from_faces(self, faces: np.ndarray) -> np.ndarray:
+        if self.is_halved:
+            return np.fft.irfft(np.moveaxis(faces, 0, 2), self.length, norm="ortho")
+        return from_faces(faces, self.transform)
+
+
+def _transformed(start: np.ndarray, walk: np.ndarray, transform: Transform) -> Loaded:
+    basis = FaceBasis.of(transform, walk.shape[2], start, walk)
+    faces = basis.to_faces(walk)
+    first = faces if start is walk else basis.to_faces(start)
+    return Loaded(first, faces, basis.copies, basis.from_faces)
