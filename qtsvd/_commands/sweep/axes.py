@@ -132,6 +132,8 @@ def _accepted(command: str) -> frozenset[str]:
 
 
 def _applies(name: str, run: Run) -> bool:
+    if name == "task":  # an estimate has none until this is answered
+        return name in _accepted(run.command)
     chosen, task, is_estimate = run.options, TASKS[run.task], run.command == "estimate"
     if name == "seed":
         is_sampled = "shots" in chosen or "holdout" in chosen
