@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from typing import Any
 
 from bloqs.errors import InputError, QtsvdError, TooLargeError
@@ -102,7 +101,7 @@ class VerifyResult(DataResult):
         yield (
             "Each component ran forwards and inverted, with every ancilla, measurement and fix-up. "
             "Its counts are for one call. Its error is the distance from the data, which must be "
-            f"within what rounding the angles to {self.angle_bits} bits explains."
+            f"within what rounding explains. The stored angles have at most {self.angle_bits} bits."
         )
         rest = listed(self.left_to_cirq or ["none"], "and")
         yield (
@@ -160,11 +159,7 @@ def _verify(options: _Options, limits: Limits) -> VerifyResult:
     request, pricing = Request.of(options).with_default_method(), Pricing.of(options)
     memory = as_memory(options.memory, options.angle_bits)
     check_has_gates(request, memory)
-    if find_spec("kickmix") is None:
-        raise InputError(
-            "Verifying needs the simulator kickmix, which is not installed. In a clone of qtsvd, "
-            "get it with: pip install '.[verify]'"
-        )
+    _require_kickmix()
     if options.data is None:
         raise InputError("The gates are compared with the data, so verify needs a FILE.")
     (source,) = cost_sources(options.data, options.top, [], False, [request], pricing)
@@ -206,6 +201,16 @@ def _verify(options: _Options, limits: Limits) -> VerifyResult:
         random_angles=found.made_up,
         **origin(source, one.notes),
     )
+
+
+def _require_kickmix() -> None:
+    try:
+        import kickmix  # noqa: F401
+    except ImportError as error:
+        raise InputError(
+            "Verifying needs the simulator kickmix, which is not installed. In a clone of qtsvd, "
+            "get it with: pip install '.[verify]'"
+        ) from error
 
 
 def _stored_entries(source: Tensor | SparseTensor, memory: MemoryChoice) -> int:

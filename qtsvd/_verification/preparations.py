@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from bloqs.prepare_row import PrepareRow
+from qtsvd._verification.allowance import Allowance
 from qtsvd._verification.rows import NOISE, Rows
 from qtsvd._verification.shots import Paths
 from qtsvd._verification.states import (
@@ -17,34 +18,23 @@ from qtsvd._verification.states import (
     require_close,
     to_bits,
 )
-from qtsvd._verification.trial import SHORTCUT, Trial, rounding
+from qtsvd._verification.trial import SHORTCUT, Trial
 
 _MOST_SHORTCUT_BITS = 24  # beyond this, its amplitudes would not fit in memory
 _LEAST_SHARE = 1e-6  # a path never takes a branch that has less of the amplitude than this
 _DATA = "the data has"
 
 
-def roundings(bloq: PrepareRow) -> tuple[list[float], float]:
-    """How far rounding may move an angle at each level from the root, and how far a phase."""
-    each = rounding(bloq.memory.angle_bits)
-    return [each] * bloq.tree.target_bits, each * bloq.tree.has_phases
-
-
-def distance(bloq: PrepareRow) -> float:
-    """How far rounding may move a whole row."""
-    levels, phase = roundings(bloq)
-    return sum(levels) + phase
-
-
 def check_preparation(trial: Trial, rows: Rows) -> None:
     count = 2 ** sum(trial.sizes.values())
+    allowed = Allowance(cast(PrepareRow, trial.bloq))
     if trial.is_quick(count) or count <= trial.samples:
-        _check_every_input(trial, rows)
+        _check_every_input(trial, rows, allowed)
     else:
-        _check_random_cells(trial, rows)
+        _check_random_cells(trial, rows, allowed)
 
 
-def _check_every_input(trial: Trial, rows: Rows) -> None:
+def _check_every_input(trial: Trial, rows: Rows, allowed: Allowance) -> None:
     """One vector has every address with the target at 0, and another has every basis state."""
     bloq, sizes = cast(PrepareRow, trial.bloq), trial.sizes
     count, width = 2 ** sum(sizes.values()), 2 ** sizes["target"]
@@ -55,17 +45,17 @@ def _check_every_input(trial: Trial, rows: Rows) -> None:
 
     prepared = end.vectors()[:, :1]
     cells = State.separate(sizes, start.bits)._replace(amplitudes=prepared)
-    _compare_with_data(trial, cells, rows)
+    _compare_with_data(trial, cells, rows, allowed)
     if _is_plain_tree(bloq, rows):
         addresses, targets = cells.numbers("address"), cells.numbers("target")
         splits = _branches(prepared.reshape(-1, width), addresses, targets)
-        _compare_splits(bloq, cells, splits, rows)
+        _compare_splits(cells, splits, rows, allowed)
     _compare_with_shortcut(bloq, cells)
     trial.require_shortcut(start, end)
     trial.require_undone(start, end)
 
 
-def _check_random_cells(trial: Trial, rows: Rows) -> None:
+def _check_random_cells(trial: Trial, rows: Rows, allowed: Allowance) -> None:
     """Follow paths from the root of a row to one of its cells, and then back."""
     bloq, sizes, rng, count = cast(PrepareRow, trial.bloq), trial.sizes, trial.rng, trial.samples
     addresses = rng.choice(rows.addresses[rows.norms > NOISE], count)
@@ -88,10 +78,10 @@ def _check_random_cells(trial: Trial, rows: Rows) -> None:
     trial.inputs = np.unique(cells.bits, axis=1).shape[1]
     if (moved := cells.numbers("address") != addresses).any():
         raise Failure(f"from {start.label(int(moved.argmax()))}, the address is changed")
-    _compare_with_data(trial, cells, rows)
+    _compare_with_data(trial, cells, rows, allowed)
     targets = range(sizes["address"], len(bits))
     if _is_plain_tree(bloq, rows) and list(down.branches) == list(targets):
-        _compare_splits(bloq, cells, reversed(down.branches.values()), rows)
+        _compare_splits(cells, reversed(down.branches.values()), rows, allowed)
     if len(bits) <= _MOST_SHORTCUT_BITS:
         _compare_with_shortcut(bloq, cells)
 
@@ -101,13 +91,14 @@ def _check_random_cells(trial: Trial, rows: Rows) -> None:
     require_close(back, wanted, EXACT, "the forward gates imply")
 
 
-def _compare_with_data(trial: Trial, cells: State, rows: Rows) -> None:
+def _compare_with_data(trial: Trial, cells: State, rows: Rows, allowed: Allowance) -> None:
     """An empty row may prepare anything, since no state has any weight on its address."""
     entries, norms = rows.at(cells.numbers("address"), cells.numbers("target"))
     found, norms = cells.amplitudes[:, 0], np.maximum(norms, NOISE / 2)
     errors = np.abs(found - entries / norms)
     trial.error = float(errors[norms > NOISE / EXACT].max(initial=0))
-    excess = errors - distance(cast(PrepareRow, trial.bloq)) - EXACT - NOISE / norms
+    levels, phase = allowed.on_the_way_to(cells)
+    excess = errors - sum(levels) - phase - EXACT - NOISE / norms
     if excess[cell := int(excess.argmax())] > 0:
         raise Mismatch(cell, cells.label(cell), found[cell], entries[cell] / norms[cell], _DATA)
 
@@ -132,10 +123,10 @@ def _branches(table: np.ndarray, rows: np.ndarray, targets: np.ndarray) -> Itera
 
 
 def _compare_splits(
-    bloq: PrepareRow, cells: State, found: Iterator[np.ndarray], rows: Rows
+    cells: State, found: Iterator[np.ndarray], rows: Rows, allowed: Allowance
 ) -> None:
     """Every angle on the way to a cell must be the data's, rounded, however little it weighs."""
-    (levels, phase), targets = roundings(bloq), cells.numbers("target")
+    (levels, phase), targets = allowed.on_the_way_to(cells), cells.numbers("target")
     addresses, which = np.unique(cells.numbers("address"), return_inverse=True)
     wanted = _branches(rows.table[addresses], which, targets)
     for depth, ours, theirs in zip(reversed(range(len(levels))), found, wanted, strict=True):
@@ -146,15 +137,14 @@ def _compare_splits(
             raise Failure(
                 f"on the way to {cells.label(cell)}, level {depth} turns by {angles[0][cell]:.6f} "
                 f"where the data needs {angles[1][cell]:.6f}. That is {errors[cell]:.1e} off, and "
-                f"rounding explains at most {levels[depth]:.1e}"
+                f"rounding explains at most {levels[depth][cell]:.1e}"
             )
 
     # Only a cell that is small beside its neighbour can be rounded across 0.
     amplitudes, table = cells.amplitudes[:, 0], rows.table
     entries = table[addresses[which], targets]
-    can_cross = np.abs(entries) <= sum(levels[-1:]) * np.abs(
-        table[addresses[which], (targets ^ 1) % table.shape[1]]
-    )
+    neighbours = table[addresses[which], (targets ^ 1) % table.shape[1]]
+    can_cross = np.arctan2(np.abs(entries), np.abs(neighbours)) <= sum(levels[-1:])
     excess = np.abs(np.angle(amplitudes * entries.conj())) - phase
     excess -= _blur(np.abs(amplitudes)) + _blur(np.abs(entries)) + 4 * can_cross
     if excess[cell := int(excess.argmax())] > 0:

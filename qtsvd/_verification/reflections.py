@@ -10,7 +10,7 @@ from bloqs.fourier_copy import FourierCopy
 from bloqs.prepare_row import PrepareRow
 from bloqs.stages import Call, Registers
 from bloqs.walk import PhasedReflection, Reflection
-from qtsvd._verification.preparations import distance
+from qtsvd._verification.allowance import Allowance
 from qtsvd._verification.promises import copied
 from qtsvd._verification.rows import NOISE, Rows
 from qtsvd._verification.states import EXACT, Failure, State, random_vector
@@ -99,7 +99,7 @@ def _projected(
     matters = norms > NOISE / EXACT
     units = entries / np.where(matters, norms, np.inf)
     overlaps = (units.conj() * vector).sum(tuple(map(names.index, target)), keepdims=True)
-    return units * overlaps, matters, distance(prepare)
+    return units * overlaps, matters, Allowance(prepare).of_any_row()
 
 
 def _copied_part(copy: FourierCopy, vector: np.ndarray, grid: dict[str, np.ndarray]) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from attrs import evolve, frozen
 from qualtran import Bloq
 
-from bloqs.amplitude_tree import AngleTable
+from bloqs.amplitude_tree import AmplitudeTree, AngleTable
 from bloqs.core.expand import flatten, place, register_sizes, split
 from bloqs.lookup import Lookup
 from bloqs.memories import Memory
@@ -76,3 +77,14 @@ class Backwards(Memory):
             turns = table.data.array.reshape([2] * table.address_bits).T
             table = evolve(table, data=AngleTable.from_turns(turns).data)
         return Lookup(table, self.angle_bits)
+
+
+@frozen(cache_hash=True)
+class ShortLastLevel(AmplitudeTree):
+    """No fault: a tree that keeps only 4 bits of its last level."""
+
+    def level(self, depth):
+        table = super().level(depth)
+        if depth < self.target_bits - 1:
+            return table
+        return AngleTable.from_turns(np.rint(16 * table.data.array) / 16)

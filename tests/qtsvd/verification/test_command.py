@@ -144,3 +144,14 @@ def test_too_many_qubits_are_refused_before_any_table_is_built(monkeypatch):
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(qtsvd.InputError, match=message):
         qtsvd.verify(**{"data": SMALL} | options)
+
+
+@pytest.mark.parametrize("angle_bits", [1, 2, 3])
+def test_very_short_angles_raise_no_false_alarm(angle_bits):
+    verified(DATA, task="block-encoding", angle_bits=angle_bits)
+    verified(DATA, task="block-encoding", angle_bits=angle_bits, per_face=True)
+
+
+def test_the_summary_for_a_report_is_the_answer():
+    assert module.verification_summary(SMALL) == qtsvd.verify(SMALL).tables()[0].answer
+    assert "not run. Memory oracle" in module.verification_summary(SMALL, memory="oracle")

@@ -19,7 +19,7 @@ from bloqs.walk import Reflection
 from bloqs.zero_phases import ZeroReflection
 from qtsvd._verification import program, trial
 from qtsvd._verification.circuit import verify_circuit
-from tests.qtsvd.verification.faults import Backwards, FlippedBit, edited_memory
+from tests.qtsvd.verification.faults import Backwards, FlippedBit, ShortLastLevel, edited_memory
 
 DATA = np.random.default_rng(0).normal(size=(4, 4, 2))
 STORED = StoredTensor.from_array(DATA)
@@ -148,3 +148,14 @@ def test_a_reflection_of_right_parts_that_are_wired_wrongly_is_caught(monkeypatc
     monkeypatch.setattr(Reflection, "stages", about_too_few)
     (message,) = failures(Reflection(Encoding(STORED, Qroam(10)), "Q"))
     assert message.startswith("Reflection about Q fails forwards: a random state ends")
+
+
+def test_a_coarse_level_passes_and_hides_no_fault_in_a_fine_one():
+    tree = ShortLastLevel.from_rows(STORED.columns.data.array)
+    (checked,) = verify_circuit(PrepareRow(tree, Qroam(12), "Q'"), DATA).components
+    assert checked.failure is None and checked.error > 0.02
+
+    other = DATA.copy()
+    other[:2, 1] *= 1.01
+    tree = ShortLastLevel.from_rows(StoredTensor.from_array(other).columns.data.array)
+    assert "level 0 turns by" in failures(PrepareRow(tree, Qroam(12), "Q'"))[0]
