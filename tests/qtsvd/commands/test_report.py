@@ -73,6 +73,7 @@ def test_the_page_is_self_contained_and_labels_stay_text(tmp_path, monkeypatch):
     assert not page.tags & {"b", "script"}
     assert all(label in page.text for label in (*HOSTILE, "<script>1</script>"))
     assert "simulated in Cirq" in page.text
+    assert "The costed gates agree with the data" in result.summary["Does it work?"]
     assert all(re.match("data:|#", link) or link in result.files for link in page.links)
     assert {path.name for path in tmp_path.iterdir()} == {"index.html", *result.files}
     for name in result.files:

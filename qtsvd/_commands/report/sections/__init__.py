@@ -17,6 +17,7 @@ from qtsvd._commands.report.sections import (
 )
 from qtsvd._commands.report.study import Study
 from qtsvd._commands.report.ways import Ways
+from qtsvd._commands.verify import verification_summary
 from qtsvd._data.precision import LIST_LENGTH
 
 
@@ -48,6 +49,8 @@ def summary(study: Study, runs: Runs, ways: Ways) -> dict[str, str]:
             f"On held-out cells, precision at {LIST_LENGTH} is {held.precision:.3g}, against "
             f"{held.popularity_precision:.3g} for popularity alone."
         )
+    circuit = {"method": study.headline_method, "memory": study.memory.given, **study.options}
+    works.append(verification_summary(study.tensor, seed=study.seed, **circuit))
     cheaper = [
         *costs.on_the_methods(study),
         *thresholds.on_cheaper_ways(ways),
