@@ -1,9 +1,10 @@
 """Writes the pages of the manual that come from the code. A test holds them up to date."""
 
+import sys
 from pathlib import Path
 
 import qtsvd
-from docs import _catalogue, _hardware, _reference
+from docs import _catalogue, _examples, _hardware, _reference
 
 FOLDER = Path(__file__).parent
 PAGES = {
@@ -11,14 +12,25 @@ PAGES = {
     "hardware.md": _hardware.page,
     "reference.md": _reference.page,
 }
+MANUAL = [FOLDER.parent / "README.md", *sorted(FOLDER.glob("*.md"))]
 
 
-def main() -> None:
-    for name, page in PAGES.items():
-        (FOLDER / name).write_text(page(), encoding="utf-8")
-    qtsvd.graph("truncate", qtsvd.flights(), out=FOLDER / "call-graph.svg")
-    qtsvd.scaling(plot=FOLDER / "scaling.svg")
+def refresh(page: Path) -> None:
+    text = PAGES[page.name]() if page.name in PAGES else page.read_text("utf-8")
+    if "```output" in text:
+        text = _examples.with_outputs(text)
+    page.write_text(text, encoding="utf-8")
+
+
+def main(names: list[str]) -> None:
+    """With names, only those pages, and no pictures."""
+    for page in MANUAL:
+        if not names or page.name in [Path(name).name for name in names]:
+            refresh(page)
+    if not names:
+        qtsvd.graph("truncate", "flights", out=FOLDER / "call-graph.svg")
+        qtsvd.scaling(plot=FOLDER / "scaling.svg")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

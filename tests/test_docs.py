@@ -1,11 +1,11 @@
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 import qtsvd
-from docs.generate import FOLDER, PAGES
+from docs._examples import with_outputs
+from docs.generate import FOLDER, MANUAL, PAGES
 from qtsvd._output.units import duration
 from tests.qtsvd.commands.test_symbolic import symbolic_result
 
@@ -13,20 +13,26 @@ ROOT = Path(__file__).parent.parent
 MARKDOWN = [ROOT / "README.md", *FOLDER.glob("*.md"), *(ROOT / "papers").glob("*.md")]
 
 
+NUMBER = re.compile(r"(?<![\w.])(\d+\.\d+(?:e-?\d+)?|\de-\d+)")
+
+
+def words_and_decimals(text):
+    """Another BLAS may change the last digits of a decimal, and with them the padding."""
+    parts = NUMBER.split(re.sub(r"[\s─]+", " ", text))
+    return parts[::2], [float(each) for each in parts[1::2]]
+
+
 @pytest.mark.parametrize(
-    "name", ["tutorial", "cost-model", "symbolic", "sparse", "architecture", "composing", "bloqs"]
+    "page",
+    [page for page in MANUAL if re.search("```(python|sh)\n", page.read_text("utf-8"))],
+    ids=lambda page: page.stem,
 )
-def test_the_code_on_a_page_runs(cli, tmp_path, monkeypatch, name):
-    monkeypatch.chdir(tmp_path)
-    page = (FOLDER / f"{name}.md").read_text("utf-8")
-    blocks = re.findall(r"```(python|sh)\n(.*?)```", page, re.DOTALL)
-    assert blocks
-    names = {"__name__": __name__}
-    for language, code in blocks:
-        if language == "python":
-            exec(code, names)
-        else:
-            assert {cli(*shlex.split(line)[1:]).code for line in code.splitlines()} == {0}
+def test_the_examples_on_a_page_print_what_it_shows(page):
+    text = page.read_text("utf-8")
+    words, decimals = words_and_decimals(text)
+    fresh_words, fresh_decimals = words_and_decimals(with_outputs(text))
+    assert words == fresh_words, "run make docs"
+    assert decimals == pytest.approx(fresh_decimals, rel=1e-4, abs=1e-9), "run make docs"
 
 
 @pytest.mark.parametrize("name", PAGES)
