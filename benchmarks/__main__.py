@@ -1,7 +1,16 @@
 import importlib
 import sys
 
-NAMES = ("simulation", "per_face", "analytic", "variational", "estimates", "sparse", "startup")
+NAMES = (
+    "simulation",
+    "per_face",
+    "analytic",
+    "variational",
+    "estimates",
+    "sparse",
+    "verification",
+    "startup",
+)
 
 
 def main(names: list[str]) -> None:

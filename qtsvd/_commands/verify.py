@@ -90,10 +90,11 @@ class VerifyResult(DataResult):
             inputs = "on random inputs"
             if sampled < count:
                 inputs = f"{count - sampled} on every input and {sampled} on random ones"
+        ran = f"{count} distinct components" if count > 1 else "one component"
         share = "all" if self.toffolis == self.estimated_toffolis else f"{self.toffolis:,} of the"
         return (
-            f"The costed gates agree with the data. The circuit's {count} distinct components ran "
-            f"gate by gate on the simulator kickmix, {inputs}. They account for {share} "
+            f"The costed gates agree with the data. The circuit's {ran} ran gate by gate on the "
+            f"simulator kickmix, {inputs}. That accounts for {share} "
             f"{self.estimated_toffolis:,} Toffolis of the estimate."
         )
 

@@ -95,8 +95,8 @@ def test_the_page_is_self_contained_and_labels_stay_text(tmp_path, monkeypatch):
 
     paper, _, kaiser, qsvt = (row for row in expected if row.memory == "qroam")
     cheaper = result.summary["Can it be done for less?"]
-    ratios = [float(each.replace(",", "")) for each in re.findall(r"([\d,.]+)x\b", cheaper)]
-    counts = kaiser.t_count, paper.like_for_like_t_count, paper.t_count
+    ratios = [float(each.replace(",", "")) for each in re.findall(r"([\d,.]+) times", cheaper)]
+    counts = kaiser.t_count, paper.like_for_like_t_count
     assert ratios == pytest.approx([count / qsvt.t_count for count in counts], rel=0.02)
     assert re.search("qsvt is the cheapest.* same accuracy, kaiser.* as published", cheaper)
 
