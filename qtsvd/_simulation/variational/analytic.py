@@ -14,13 +14,15 @@ class AnalyticEngine:
 
     def _sweep(self, parameters: np.ndarray, summed: bool) -> tuple[np.ndarray, np.ndarray]:
         problem = self.problem
-        halves = spread(problem.ansatz, parameters / 2, problem.faces).transpose(3, 0, 1, 4, 2)
+        halves = spread(problem.ansatz, parameters / 2, problem.faces)
+        halves = halves.transpose(3, 0, 1, 4, 2)  # to [face, U or V, layer, qubit, rotation]
         turns = np.empty(halves.shape, complex)
         turns.real, turns.imag = np.cos(halves), np.sin(halves)
         diagonal = np.empty((problem.faces, problem.rank), complex)
         shape = (*turns.shape[:-1], 1 if summed else problem.rank, len(self._is_z))
         inserted = np.empty(shape, complex)
         sweep(problem.unit_faces, turns, self._is_z, summed, diagonal, inserted)
+        # The engines give insertions at [i, U or V, layer, rotation, face, qubit].
         return diagonal, inserted.transpose(4, 1, 2, 5, 0, 3)
 
     def face_energies(self) -> np.ndarray:
@@ -42,5 +44,6 @@ class AnalyticEngine:
 
     def interference(self, parameters: np.ndarray) -> np.ndarray:
         reference = (self.problem.side * self.problem.faces) ** -0.5
+        # What multiplies the amplitude, in the real or imaginary test, when ctrl ends at 0 or 1.
         turns = np.array([[1, -1], [-1j, 1j]])[:, None, :, None]
         return abs(reference + turns * self._amplitudes(parameters)[:, None]) ** 2 / 4

@@ -38,8 +38,10 @@ def ansatz_columns(problem: Problem, parameters: np.ndarray) -> np.ndarray:
 
 
 def exact_diagonal(problem: Problem, columns: np.ndarray) -> np.ndarray:
+    """d at [face, i], worked out classically."""
     rows, width, _ = problem.tensor.shape
-    return (columns[0, :, :rows].conj() * (problem.unit_faces @ columns[1, :, :width])).sum(axis=1)
+    u, v = columns[0, :, :rows], columns[1, :, :width]
+    return (u.conj() * (problem.unit_faces @ v)).sum(axis=1)
 
 
 def factorise(
@@ -67,6 +69,7 @@ def _make_real(u: np.ndarray, shares: np.ndarray, v: np.ndarray, transform: str)
     """
     energies = (shares**2).sum(axis=1)
     for face in range(len(u)):
+        # A face and its twin are complex conjugates. The better one, or the later, stands for both.
         twin = -face % len(u) if transform == "fourier" else face
         if twin == face:
             u[face], v[face] = _real_columns(u[face], v[face])
@@ -82,7 +85,9 @@ def _real_columns(u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         # Equal singular values mix their vectors, so what is already taken is removed first.
         rest = pairs[:, :, index, None]
         rest = rest - real @ (real.mT @ rest)
-        real[:, :, index] = (rest * np.exp(-0.5j * np.angle((rest**2).sum()))).real[:, :, 0]
+        phase = np.angle((rest**2).sum()) / 2  # taking this away leaves the largest real part
+        real[:, :, index] = (rest * np.exp(-1j * phase)).real[:, :, 0]
         basis, triangle = np.linalg.qr(real[:, :, : index + 1])
-        real[:, :, index] = basis[:, :, index] * np.copysign(1, triangle[:, index, index, None])
+        signs = np.copysign(1, triangle[:, index, index, None])  # QR may have flipped the column
+        real[:, :, index] = basis[:, :, index] * signs
     return real[0], real[1]

@@ -32,11 +32,18 @@ def _fuse(turns: np.ndarray, is_z: np.ndarray) -> tuple[complex, complex]:
 
 
 @_compiled
+def _with_zero_bit(pair: int, stride: int) -> int:
+    """`pair` with a 0 inserted at the bit of value `stride`, which moves the higher bits up."""
+    higher_bits = pair & ~(stride - 1)
+    return pair + higher_bits
+
+
+@_compiled
 def _turn(states: np.ndarray, stride: int, top: complex, bottom: complex) -> None:
     """Apply the SU(2) matrix of this first column to the qubit of value `stride` in each row."""
     for column in range(states.shape[0]):
         for pair in range(states.shape[1] // 2):
-            low = pair + (pair & -stride)
+            low = _with_zero_bit(pair, stride)
             zero, one = states[column, low], states[column, low + stride]
             states[column, low] = top * zero - bottom.conjugate() * one
             states[column, low + stride] = bottom * zero + top.conjugate() * one
@@ -44,12 +51,14 @@ def _turn(states: np.ndarray, stride: int, top: complex, bottom: complex) -> Non
 
 @_compiled
 def _chain(states: np.ndarray, result: np.ndarray, inverse: bool) -> None:
+    """Apply the chain of CNOTs, which takes each basis state from its Gray code."""
     for column in range(states.shape[0]):
         for index in range(states.shape[1]):
+            gray = index ^ (index >> 1)
             if inverse:
-                result[column, index ^ index >> 1] = states[column, index]
+                result[column, gray] = states[column, index]
             else:
-                result[column, index] = states[column, index ^ index >> 1]
+                result[column, index] = states[column, gray]
 
 
 @_compiled
@@ -63,7 +72,7 @@ def _insert(
         up = down = z = 0j
         for column in range(part * width, (part + 1) * width):
             for pair in range(both.shape[1] // 2):
-                low = pair + (pair & -stride)
+                low = _with_zero_bit(pair, stride)
                 ket0, ket1 = both[column, low], both[column, low + stride]
                 bra0 = both[rank + column, low].conjugate()
                 bra1 = both[rank + column, low + stride].conjugate()
@@ -134,14 +143,14 @@ def sweep(
                 for qubit in range(size):
                     top, bottom = _fuse(turns[face, side, layer, qubit], is_z)
                     gates[side, layer, qubit, 0], gates[side, layer, qubit, 1] = top, bottom
-                    _turn(now[side, :rank], 1 << size - 1 - qubit, top, bottom)
+                    _turn(now[side, :rank], 1 << (size - 1 - qubit), top, bottom)
 
         _cross(faces[face], now, diagonal[face], weighted)
 
         for layer in range(layers - 1, -1, -1):
             for side in range(2):
                 for qubit in range(size):
-                    at, stride = (face, side, layer, qubit), 1 << size - 1 - qubit
+                    at, stride = (face, side, layer, qubit), 1 << (size - 1 - qubit)
                     _insert(now[side], stride, turns[at], is_z, inserted[at])
                     top, bottom = gates[side, layer, qubit, 0], gates[side, layer, qubit, 1]
                     _turn(now[side], stride, top.conjugate(), -bottom)

@@ -76,6 +76,7 @@ class CirqEngine:
         problem, steps = self.problem, self._steps(parameters)
         rank, faces, index = problem.rank, problem.faces, np.arange(problem.rank)
         forwards = [cirq.Moment(BloqGate(bloq).on(*qubits)) for bloq, qubits in steps]
+        # The final states, and beside them the outcomes that count as a success.
         pair = np.zeros((2, 2**self._index_bits, *self._shape[1:]), complex)
         pair[0].flat = self._run(
             cirq.Circuit.from_moments(*forwards), self._qubits[1:], self._start
@@ -84,7 +85,9 @@ class CirqEngine:
         pair[1, index, 0, :faces, index] = (rank * faces) ** -0.5
         pair *= 0.5**0.5
 
-        backwards = [cirq.Moment(BloqGate(bloq.adjoint()).on(*on)) for bloq, on in steps[:0:-1]]
+        # The overlaps are read at the end of each layer, so the first need not be undone.
+        undone = reversed(steps[1:])
+        backwards = [cirq.Moment(BloqGate(bloq.adjoint()).on(*qubits)) for bloq, qubits in undone]
         overlaps = []
         for step in self._simulator.simulate_moment_steps(
             cirq.Circuit.from_moments(*backwards),
@@ -94,9 +97,11 @@ class CirqEngine:
             states = step.state_vector(copy=False).reshape(pair.shape)[:, :rank, :, :faces]
             final, wanted = states.transpose(0, 1, 3, 4, 2)
             overlaps.append(pauli_overlaps(wanted, final))
-        of_u, of_v = overlaps[: problem.layers], overlaps[: problem.layers - 1 : -1]
+        # Going backwards meets the layers of U from first to last, then V's from last to first.
+        of_u = overlaps[: problem.layers]
+        of_v = list(reversed(overlaps[problem.layers :]))
         both = np.moveaxis(np.array([np.conj(of_u), of_v]), 2, 0)
-        both *= 2 * rank * (faces * problem.side) ** 0.5
+        both *= 2 * rank * (faces * problem.side) ** 0.5  # undoes the normalisation of `pair`
         return diagonal, at_rotations(
             problem.ansatz, spread(problem.ansatz, parameters, faces), both
         )
