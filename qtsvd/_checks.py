@@ -6,7 +6,6 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from bloqs.core.transforms import checked_transform
 from bloqs.errors import InputError
 
 #: The transforms that the walk of the paper, and its variational circuit, can apply.
@@ -88,12 +87,3 @@ def shapes(value: Any) -> list[tuple[int, int, int]]:
     if given and isinstance(given[0], numbers.Number):
         given = [value]
     return [shape(each) for each in given]
-
-
-def shots(value: Any) -> int | None:
-    return optional_whole("shots", value, 1, 10**18)  # NumPy's samplers count in 64 bits
-
-
-def transform(value: object, faces: int | None = None) -> str:
-    """One of `WALK_TRANSFORMS`."""
-    return str(checked_transform(choice("transform", value, WALK_TRANSFORMS), faces))

@@ -1,71 +1,33 @@
 """One whole run: choose the engine, search, measure, rebuild and judge."""
 
-import math
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from bloqs.errors import TooLargeError
 from estimates.layer_count import layers_by_counting
+from qtsvd._commands.variational import limits
+from qtsvd._commands.variational.options import VariationalOptions
 from qtsvd._commands.variational.result import VariationalResult
 from qtsvd._commands.variational.saved import Checkpoint
 from qtsvd._data.classical import FaceSVD
-from qtsvd._machine import LONG_RUN_SECONDS, free_bytes
-from qtsvd._output.files import PathLike
 from qtsvd._output.origin import origin
 from qtsvd._output.progress import progress_bar, warn
-from qtsvd._output.units import duration, size_in_bytes
 from qtsvd._simulation.variational.factors import ansatz_columns, exact_diagonal, factorise
 from qtsvd._simulation.variational.measurement import Measurement
-from qtsvd._simulation.variational.optimise import Search
+from qtsvd._simulation.variational.optimise import GradientSearch, Search
 from qtsvd._simulation.variational.problem import Engine, Problem
+from qtsvd._simulation.variational.sinusoids import SinusoidSearch
 
-# Rough figures for one core, used only to announce a long run.
-_SECONDS_PER_LAYER = {"cirq": 1.3e-3, "analytic": 3e-5}
-_SECONDS_PER_AMPLITUDE = {"cirq": 5e-8, "analytic": 3e-8}
-_EVALUATIONS_PER_PARAMETER = 4
+if TYPE_CHECKING:  # it imports Cirq, which engine analytic does without
+    from qtsvd._simulation.variational.sampled import SamplerMeasurement
 
-
-@dataclass(frozen=True)
-class Settings:
-    """The checked options that do not change what the optimum is."""
-
-    engine: str
-    shots: int | None
-    phases: bool
-    restarts: int
-    iterations: int
-    tolerance: float
-    seed: int
-    save: PathLike | None
-    progress: bool
+_AnyMeasurement: TypeAlias = "Measurement | SamplerMeasurement"
 
 
-def _working_bytes(problem: Problem, settings: Settings) -> int:
-    """Roughly the memory of the states, the insertions and the optimiser's history."""
-    states = 2 * problem.faces * problem.side * problem.rank
-    if settings.engine == "cirq":
-        states += 2**problem.simulated_qubits
-    rotations = 2 * problem.layers * 4 * problem.faces * problem.side_bits
-    is_summed = settings.engine == "analytic" and settings.shots is None
-    insertions = rotations * (1 if is_summed else problem.rank)
-    return 16 * 5 * (states + insertions) + 8 * 60 * math.prod(problem.parameter_shape)
-
-
-def _engine(problem: Problem, settings: Settings) -> Engine:
-    needed, free = _working_bytes(problem, settings), free_bytes()
-    if needed > free:
-        held, advice = "", "lower --rank or --layers"
-        if settings.engine == "cirq":
-            held = f" holds states of {problem.simulated_qubits} qubits, and"
-            advice = "use --engine analytic"
-        raise TooLargeError(
-            f"This optimisation{held} needs about {size_in_bytes(needed)} of memory; "
-            f"{size_in_bytes(free)} is free. Crop the tensor with --top, or {advice}."
-        )
-    if settings.engine == "analytic":
+def _engine(problem: Problem, name: str) -> Engine:
+    if name == "analytic":
         from qtsvd._simulation.variational.analytic import AnalyticEngine
 
         return AnalyticEngine(problem)
@@ -74,22 +36,29 @@ def _engine(problem: Problem, settings: Settings) -> Engine:
     return CirqEngine(problem)
 
 
-def _announce_if_long(problem: Problem, settings: Settings) -> None:
-    engine = settings.engine
-    amplitudes = 2**problem.qubits if engine == "cirq" else problem.faces * problem.side
-    per_layer = amplitudes * problem.rank * problem.side_bits * _SECONDS_PER_AMPLITUDE[engine]
-    each = (problem.layers + 1) * (_SECONDS_PER_LAYER[engine] + per_layer)
-    evaluations = settings.iterations + 1
-    if settings.shots is None:
-        usual = _EVALUATIONS_PER_PARAMETER * math.prod(problem.parameter_shape)
-        evaluations = min(evaluations, usual)
-    if each * evaluations * min(2, settings.restarts) > LONG_RUN_SECONDS:
-        faster = "--engine analytic gives the same answer far sooner, and " * (engine == "cirq")
-        warn(
-            f"Each start will take about {duration(each * evaluations)} (estimated, for "
-            f"{evaluations:,} evaluations), and --restarts allows {settings.restarts}. "
-            f"Ctrl-C ends the run; {faster}--top crops the tensor."
-        )
+def _on_an_engine(
+    problem: Problem, options: VariationalOptions, rng: np.random.Generator
+) -> tuple[_AnyMeasurement, Search]:
+    measurement = Measurement(_engine(problem, options.engine), options.shots, rng)
+    limits.announce_if_long(problem, options)
+    return measurement, GradientSearch(problem, measurement, options.shots, options.most_iterations)
+
+
+def _on_a_sampler(
+    problem: Problem, options: VariationalOptions, rng: np.random.Generator
+) -> tuple[_AnyMeasurement, Search]:
+    from qtsvd._simulation.variational.density import DensitySampler
+    from qtsvd._simulation.variational.sampled import SamplerMeasurement
+
+    shots = options.shots
+    assert shots is not None
+    sampler = DensitySampler(rng) if options.sampler is None else options.sampler
+    measurement = SamplerMeasurement(problem, sampler, shots, options.noise)
+    if options.sampler is None:  # the speed of a user's sampler is unknown
+        limits.announce_if_long_with_noise(problem, options, measurement.two_qubit_gates)
+    return measurement, SinusoidSearch(
+        problem, measurement.face_shares, shots, options.most_iterations
+    )
 
 
 def _starting_points(
@@ -101,12 +70,11 @@ def _starting_points(
         yield rng.uniform(-np.pi, np.pi, problem.parameter_shape)
 
 
-def _search(
-    problem: Problem, settings: Settings, measurement: Measurement, points: Iterator[np.ndarray]
-) -> Search:
-    search = Search(problem, measurement, settings.shots, settings.iterations)
-    checkpoint = None if settings.save is None else Checkpoint(problem, settings.save)
-    with progress_bar("Optimising", settings.restarts, settings.progress) as advance:
+def _run_starts(
+    problem: Problem, options: VariationalOptions, search: Search, points: Iterator[np.ndarray]
+) -> None:
+    checkpoint = None if options.save is None else Checkpoint(problem, options.save)
+    with progress_bar("Optimising", options.restarts, options.progress) as advance:
 
         def report(finished: int = 0) -> None:
             best = search.best
@@ -116,15 +84,15 @@ def _search(
                 checkpoint.write(best.parameters, best.share)
 
         try:
-            for left in range(settings.restarts, 0, -1):
+            for left in range(options.restarts, 0, -1):
                 search.run(next(points), report)
-                report(left if search.is_settled else 1)
                 if search.is_settled:
+                    report(finished=left)
                     break
+                report(finished=1)
         finally:
             if checkpoint is not None and search.evaluations:
                 checkpoint.write(search.best.parameters, search.best.share)
-    return search
 
 
 def _optimal_error(problem: Problem) -> float:
@@ -132,44 +100,73 @@ def _optimal_error(problem: Problem) -> float:
     return float(np.linalg.norm(svd.on_every_face(svd.shares)[:, problem.rank :]))
 
 
-def _advice(problem: Problem, settings: Settings, search: Search) -> str:
+def _noise_advice(noise: float, gates: int, tolerance: float) -> str | None:
+    struck = 1 - (1 - noise) ** gates
+    # Noise adds about as much error as the share of the shots that it strikes.
+    if struck <= tolerance / 4:
+        return None
+    return (
+        f"At this noise, {100 * struck:.3g}% of the shots have an error in one of the circuit's "
+        f"{gates:,} two-qubit gates."
+    )
+
+
+def _advice(
+    problem: Problem, options: VariationalOptions, search: Search, gates: int | None
+) -> str:
     needed = layers_by_counting(problem.tensor.shape, problem.rank, problem.ansatz)
+    too_few = f"Most tensors of this size need {needed} layers or more: raise --layers."
+    noisy = _noise_advice(options.noise or 0, gates or 0, options.tolerance_for(problem))
     if problem.layers < needed:
-        return f"Most tensors of this size need {needed} layers or more: raise --layers."
-    if settings.shots is not None:
+        return too_few if noisy is None else f"{noisy} Lower --noise. {too_few}"
+    if noisy is not None:
+        return f"{noisy} Lower --noise{' or --layers' if problem.layers > needed else ''}."
+    if options.sampler is not None:
+        return (
+            "Raise --shots, --iterations or --layers. If the sampler is noisy, fewer layers may "
+            "do better."
+        )
+    if options.shots is not None:
         return "Raise --shots, --iterations or --layers."
     if search.best.hit_limit:
-        return f"It stopped at --iterations {settings.iterations}: raise that, or resume the run."
+        limit = options.most_iterations
+        return f"It stopped at --iterations {limit}: raise that, or resume the run."
     return "It can get no further: raise --layers or --restarts."
 
 
-def solve(problem: Problem, settings: Settings, resumed: np.ndarray | None) -> VariationalResult:
-    engine = _engine(problem, settings)
-    _announce_if_long(problem, settings)
+def solve(
+    problem: Problem, options: VariationalOptions, resumed: np.ndarray | None
+) -> VariationalResult:
+    limits.check_size(problem, options)
     # A resumed run must not repeat the starts of the run before it.
-    entropy = [settings.seed] + ([] if resumed is None else [zlib.crc32(resumed.tobytes())])
+    entropy = [options.seed]
+    if resumed is not None:
+        entropy.append(zlib.crc32(resumed.tobytes()))
     for_starts, for_shots = np.random.default_rng(entropy).spawn(2)
-    measurement = Measurement(engine, settings.shots, for_shots)
-    search = _search(problem, settings, measurement, _starting_points(problem, for_starts, resumed))
+    set_up = _on_a_sampler if options.uses_sampler else _on_an_engine
+    measurement, search = set_up(problem, options, for_shots)
+    _run_starts(problem, options, search, _starting_points(problem, for_starts, resumed))
 
     parameters = search.best.parameters
     magnitudes = measurement.magnitudes(parameters)
-    phases = measurement.phases(parameters) if settings.phases else None
+    phases = measurement.phases(parameters) if options.measures_phases else None
     columns = ansatz_columns(problem, parameters)
     factors = factorise(problem, columns, magnitudes, phases)
     rebuilt = factors.rebuild()
 
     error = reached = float(np.linalg.norm(rebuilt - problem.unit))
-    if not settings.phases:  # the printed reconstruction fails however well the search went
+    if not options.measures_phases:  # the printed reconstruction fails however well the search went
         mended = factorise(problem, columns, magnitudes, np.angle(exact_diagonal(problem, columns)))
         reached = float(np.linalg.norm(mended.rebuild() - problem.unit))
     optimal = _optimal_error(problem)
-    converged = reached - optimal <= settings.tolerance
+    tolerance = options.tolerance_for(problem)
+    converged = reached - optimal <= tolerance
     if not converged:
-        aside = "" if settings.phases else " with the phases put back"
+        aside = "" if options.measures_phases else " with the phases put back"
+        advice = _advice(problem, options, search, measurement.two_qubit_gates)
         warn(
             f"The optimisation has not converged: its error{aside} is {reached:.4g}, "
-            f"and the optimum is {optimal:.4g}. {_advice(problem, settings, search)}"
+            f"and the optimum is {optimal:.4g}. {advice}"
         )
 
     singular_values = factors.shares * problem.tensor.norm
@@ -183,19 +180,23 @@ def solve(problem: Problem, settings: Settings, resumed: np.ndarray | None) -> V
         error=error,
         optimal_error=optimal,
         converged=converged,
-        tolerance=settings.tolerance,
+        tolerance=tolerance,
         evaluations=search.evaluations,
         starts=len(search.starts),
         rank=problem.rank,
         layers=problem.layers,
         ansatz=problem.ansatz,
         transform=problem.transform,
-        phases=settings.phases,
-        engine=settings.engine,
-        shots=settings.shots,
-        seed=settings.seed,
+        phases=options.measures_phases,
+        engine=options.engine_name,
+        shots=options.shots,
+        noise=options.noise,
+        seed=options.seed,
         **origin(problem.tensor),
         qubits=problem.qubits,
+        two_qubit_gates=measurement.two_qubit_gates,
+        phase_two_qubit_gates=measurement.phase_two_qubit_gates,
+        total_shots=None if options.shots is None else measurement.circuits_run * options.shots,
         parameters=parameters,
         history=tuple(np.array(start.history) / problem.side for start in search.starts),
         _problem=problem,

@@ -10,14 +10,21 @@ from qtsvd._simulation.variational.problem import Engine
 class Measurement:
     """Reads an engine's circuits. With `shots`, every circuit is sampled that many times."""
 
+    # An engine applies whole bloqs at once, so it has no list of gates to count.
+    two_qubit_gates: int | None = None
+    phase_two_qubit_gates: int | None = None
+
     def __init__(self, engine: Engine, shots: int | None, rng: np.random.Generator) -> None:
         self._engine, self._problem = engine, engine.problem
         self._shots, self._rng = shots, rng
+        #: How many circuits have been sampled.
+        self.circuits_run = 0
 
     def _frequencies(self, probabilities: np.ndarray) -> np.ndarray:
         """The last axis lists the outcomes of one circuit that matter. All others are lumped."""
         if self._shots is None:
             return probabilities
+        self.circuits_run += probabilities[..., 0].size
         listed = np.clip(probabilities, 0, 1)  # rounding can leave -1e-17
         listed = np.concatenate([listed, np.zeros_like(listed[..., :1])], axis=-1)
         # The sampler gives the last outcome whatever probability is left.
@@ -47,12 +54,12 @@ class Measurement:
         diagonal, inserted = self._engine.insertions(parameters)
         plain = seen_from_each_side(diagonal)
         unshifted = (abs(diagonal) ** 2).sum(axis=0)
-        raised, lowered = (
-            unshifted.reshape(-1, 1, 1, 1, 1)
-            + gather(self._problem.ansatz, abs(plain + turn * inserted) ** 2 / 2 - abs(plain) ** 2)
-            for turn in (-1j, 1j)
-        )
-        return unshifted, raised, lowered
+
+        def shifted(turn: complex) -> np.ndarray:
+            change_by_face = abs(plain + turn * inserted) ** 2 / 2 - abs(plain) ** 2
+            return unshifted.reshape(-1, 1, 1, 1, 1) + gather(self._problem.ansatz, change_by_face)
+
+        return unshifted, shifted(-1j), shifted(1j)
 
     def face_energies(self) -> np.ndarray:
         return self._frequencies(self._engine.face_energies())

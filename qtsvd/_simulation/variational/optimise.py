@@ -1,5 +1,6 @@
 """Maximising the share, from seeded random starts."""
 
+import abc
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -42,19 +43,25 @@ def _adam(
         square = _SCALE_MEMORY * square + (1 - _SCALE_MEMORY) * float(np.mean(gradient**2))
         scale = (1 - _MOMENTUM**step) * math.sqrt(square / (1 - _SCALE_MEMORY**step))
         if scale > 0:
-            x -= _FIRST_STEP * math.cos(math.pi / 2 * (step - 1) / maxiter) ** 2 * mean / scale
+            length = _FIRST_STEP * math.cos(math.pi / 2 * (step - 1) / maxiter) ** 2
+            x -= length * mean / scale
     return scipy.optimize.OptimizeResult(x=x, fun=fun(x)[0], status=1)
 
 
-class Search:
+class Search(abc.ABC):
     """Runs the starts. `best` is meaningful after every evaluation, for a checkpoint."""
 
-    def __init__(
-        self, problem: Problem, measurement: Measurement, shots: int | None, iterations: int
-    ) -> None:
-        self._problem, self._measurement = problem, measurement
-        self._shots, self._iterations = shots, iterations
+    def __init__(self, problem: Problem, shots: int | None, iterations: int) -> None:
+        self._problem, self._shots, self._iterations = problem, shots, iterations
         self.starts: list[Start] = []
+
+    def run(self, parameters: np.ndarray, report: Callable[[], None]) -> None:
+        """Optimise from one more starting point, and call `report` after every evaluation."""
+        self.starts.append(Start(parameters))
+        self._optimise(self.starts[-1], report)
+
+    @abc.abstractmethod
+    def _optimise(self, start: Start, report: Callable[[], None]) -> None: ...
 
     @property
     def best(self) -> Start:
@@ -68,8 +75,20 @@ class Search:
     def is_settled(self) -> bool:
         """Whether all the energy is captured, or two starts have found the same best share."""
         noise = 0 if self._shots is None else math.sqrt(self._problem.side / self._shots)
-        shares = sorted([start.share for start in self.starts], reverse=True)
-        return any(abs(other - shares[0]) <= _SAME_SHARE + noise for other in (1, *shares[1:2]))
+        margin = _SAME_SHARE + noise
+        best, *others = sorted([start.share for start in self.starts], reverse=True)
+        captures_all = abs(1 - best) <= margin
+        return captures_all or any(best - other <= margin for other in others)
+
+
+class GradientSearch(Search):
+    """L-BFGS-B on exact gradients, or Adam on sampled ones."""
+
+    def __init__(
+        self, problem: Problem, measurement: Measurement, shots: int | None, iterations: int
+    ) -> None:
+        super().__init__(problem, shots, iterations)
+        self._measurement = measurement
 
     def _units(self) -> np.ndarray | float:
         """The radians in one unit of the optimiser's variables.
@@ -80,11 +99,12 @@ class Search:
         if self._problem.ansatz != "multiplexed" or self._shots is not None:
             return 1.0
         energies = self._measurement.face_energies()
-        return np.tile(np.maximum(energies / energies.max(), _WEAKEST_FACE) ** -0.5, 3)[:, None]
+        by_face = np.maximum(energies / energies.max(), _WEAKEST_FACE) ** -0.5
+        by_row = np.tile(by_face, 3)  # a layer has three rotations for each face
+        return by_row[:, None]
 
-    def run(self, parameters: np.ndarray, on_evaluation: Callable[[], None]) -> None:
-        start, units = Start(parameters), self._units()
-        self.starts.append(start)
+    def _optimise(self, start: Start, report: Callable[[], None]) -> None:
+        parameters, units = start.parameters, self._units()
 
         def loss(flat: np.ndarray) -> tuple[float, np.ndarray]:
             at = units * flat.reshape(parameters.shape)
@@ -93,7 +113,7 @@ class Search:
             # The highest of many noisy shares is only the luckiest, so with shots the last counts.
             if share > start.share or self._shots is not None:
                 start.parameters, start.share = at, share
-            on_evaluation()
+            report()
             return 1 - share, -(units * gradient).ravel()
 
         origin, limit = (parameters / units).ravel(), {"maxiter": self._iterations}
