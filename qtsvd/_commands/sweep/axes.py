@@ -177,6 +177,8 @@ def values_of(name: str, run: Run, axes: Axes) -> list[object]:
         return [*axes.get(name, []), None]
     if name in axes:
         return axes[name]
+    if name == "task":
+        return [_DEFAULTS[name]]
     task = TASKS[run.task]()
     if name in ("eps", "keep_energy") and "method" in task.options and not task.filters:
         return [None]  # either would change how its registers are sized
