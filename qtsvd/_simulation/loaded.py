@@ -1,7 +1,7 @@
 """What a filtering circuit loads from its memory, face by face, with any rounding of its angles."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import cirq
 import numpy as np
@@ -9,16 +9,19 @@ import numpy as np
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.cirq_gates import to_circuit
 from bloqs.core.arrays import divided
-from bloqs.core.transforms import Transform, from_faces, to_faces
+from bloqs.core.transforms import Transform
 from bloqs.memories import Memory
 from bloqs.per_face import FaceEncoding
 from bloqs.prepare_row import p_double_prime, q_prime, r
 from estimates.plan import Plan
+from qtsvd._data.face_basis import FaceBasis
 from qtsvd._data.rows import unit_row
 from qtsvd._data.tensor import Tensor
 
+_Walk = TypeVar("_Walk")
 
-class Loaded(NamedTuple):
+
+class Loaded(NamedTuple, Generic[_Walk]):
     """The first state and the walk of a circuit. Arrays have the axes (face, row, column).
 
     Attributes:
@@ -29,12 +32,12 @@ class Loaded(NamedTuple):
     """
 
     start: np.ndarray
-    walk: np.ndarray
+    walk: _Walk
     copies: np.ndarray
     ending: Callable[[np.ndarray], np.ndarray]
 
 
-def exactly_loaded(plan: Plan, tensor: Tensor, row: int | None) -> Loaded:
+def exactly_loaded(plan: Plan, tensor: Tensor, row: int | None) -> Loaded[np.ndarray]:
     """With exact angles, which need no trees."""
     unit = divided(tensor.values, tensor.norm)
     start = unit if row is None else unit_row(tensor, row)[None]
@@ -45,7 +48,9 @@ def exactly_loaded(plan: Plan, tensor: Tensor, row: int | None) -> Loaded:
     return loaded._replace(walk=loaded.walk / np.where(norms > 0, norms, 1))
 
 
-def rounded(plan: Plan, stored: StoredTensor, memory: Memory, row: int | None) -> Loaded:
+def rounded(
+    plan: Plan, stored: StoredTensor, memory: Memory, row: int | None
+) -> Loaded[np.ndarray]:
     """With the angles that the memory holds."""
     if not plan.per_face:
         unit = as_stored(stored, memory).values
@@ -78,35 +83,7 @@ def row_as_stored(stored: StoredTensor, memory: Memory, index: int) -> np.ndarra
     return row if stored.is_complex else row.real
 
 
-class FaceBasis(NamedTuple):
-    """A transform of `length` faces. If it `is_halved`, conjugate faces are left out."""
-
-    transform: Transform
-    length: int
-    is_halved: bool
-
-    @classmethod
-    def of(cls, transform: Transform, length: int, *arrays: np.ndarray) -> "FaceBasis":
-        return cls(transform, length, transform == "fourier" and all(map(np.isrealobj, arrays)))
-
-    @property
-    def copies(self) -> np.ndarray:
-        if not self.is_halved:
-            return np.ones(self.length)
-        return np.where(2 * np.arange(self.length // 2 + 1) % self.length == 0, 1.0, 2.0)
-
-    def to_faces(self, values: np.ndarray) -> np.ndarray:
-        if self.is_halved:
-            return np.moveaxis(np.fft.rfft(values, norm="ortho"), 2, 0)
-        return to_faces(values, self.transform)
-
-    def from_faces(self, faces: np.ndarray) -> np.ndarray:
-        if self.is_halved:
-            return np.fft.irfft(np.moveaxis(faces, 0, 2), self.length, norm="ortho")
-        return from_faces(faces, self.transform)
-
-
-def _transformed(start: np.ndarray, walk: np.ndarray, transform: Transform) -> Loaded:
+def _transformed(start: np.ndarray, walk: np.ndarray, transform: Transform) -> Loaded[np.ndarray]:
     basis = FaceBasis.of(transform, walk.shape[2], start, walk)
     faces = basis.to_faces(walk)
     first = faces if start is walk else basis.to_faces(start)

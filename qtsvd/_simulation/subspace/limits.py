@@ -9,11 +9,11 @@ from bloqs.errors import InputError, TooLargeError
 from bloqs.filters import QsvtFilter
 from bloqs.memories import Oracle
 from estimates.plan import Plan
+from qtsvd._data.face_basis import FaceBasis
 from qtsvd._data.tensor import Tensor
 from qtsvd._machine import LONG_RUN_SECONDS, free_bytes
 from qtsvd._output.progress import warn
 from qtsvd._output.units import duration, size_in_bytes
-from qtsvd._simulation.loaded import FaceBasis
 from qtsvd._simulation.subspace.model import filter_of
 
 #: A run that is estimated to take longer is refused. The estimate is the same on every computer.

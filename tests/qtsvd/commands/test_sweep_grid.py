@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import qtsvd
 from estimates.methods import METHODS
+from estimates.tasks import TASKS
 from qtsvd._commands.sweep.axes import AXIS_NAMES, AxisOptions
 from qtsvd._commands.sweep.grid import build_grid
 from qtsvd._commands.sweep.rows import SETTINGS
@@ -127,7 +128,7 @@ def test_every_run_is_one_that_the_api_accepts(options):
     runs, _ = grid(
         ["truncate", "spectrum", "recommend", "estimate"],
         shapes=[(2, 2, 2)],
-        task=qtsvd._checks.TASKS,
+        task=list(TASKS),
         method=list(METHODS),
         row=0,
         **options,
