@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.textpath import text_to_path
 
 from bloqs.core.sizes import Size
-from estimates._circuit_steps import Box, Repeat, Step, frames_deep, runs, strips, wires_of
+from estimates._circuit_steps import Box, Frame, Step, frames_deep, runs, strips, wires_of
 from estimates._labels import label_lines, size_text
 from estimates.figures import COLOURS, literal
 
@@ -48,7 +48,7 @@ class _Layout:
         return "\n".join(label_lines(box.label, _LETTERS, height))
 
     def _width(self, step: Step) -> float:
-        if isinstance(step, Repeat):
+        if isinstance(step, Frame):
             return max(self.placed(step.steps)[1], _length(step.label)) + 2 * _PADDING
         return 0.45 if step.symbol else max(_length(self._label(step)) + 2 * _PADDING, 0.72)
 
@@ -58,7 +58,7 @@ class _Layout:
         lefts = []
         for step in steps:
             rows = self._span(step)
-            if isinstance(step, Repeat):  # its label stands on the wire above
+            if isinstance(step, Frame):  # its label stands on the wire above
                 rows = range(rows.start - 1, rows.stop)
             lefts.append(max(free.get(row, 0) for row in rows))
             free |= dict.fromkeys(rows, lefts[-1] + self._width(step) + _GAP)
@@ -66,23 +66,24 @@ class _Layout:
 
     def draw(self, axes: Axes, steps: Sequence[Step], left: float, top: float) -> None:
         for step, offset in zip(steps, self.placed(steps)[0], strict=True):
-            if isinstance(step, Repeat):
+            if isinstance(step, Frame):
                 self._draw_frame(axes, step, left + offset, top)
             else:
                 self._draw_box(axes, step, left + offset + self._width(step) / 2, top)
 
-    def _draw_frame(self, axes: Axes, repeat: Repeat, left: float, top: float) -> None:
-        rows, width = self._span(repeat), self._width(repeat)
-        margin = 0.48 + _LINE * (frames_deep([repeat]) - 1)
-        upper, lower = top + rows[0] - margin, top + rows[-1] + 0.48
+    def _draw_frame(self, axes: Axes, frame: Frame, left: float, top: float) -> None:
+        rows, width = self._span(frame), self._width(frame)
+        margin = 0.48 + _LINE * (frames_deep([frame]) - 1)
+        upper = top + rows[0] - margin
+        lower = top + rows[-1] + 0.48 + 0.12 * (frames_deep([frame]) - 1)
         right = left + width
         sides = [([left, right], [y, y]) for y in (upper, lower)]
-        sides += [([left, left], [upper, lower])] * (not repeat.is_continued)
-        sides += [([right, right], [upper, lower])] * (not repeat.continues)
+        sides += [([left, left], [upper, lower])] * (not frame.is_continued)
+        sides += [([right, right], [upper, lower])] * (not frame.continues)
         for xs, ys in sides:
             axes.plot(xs, ys, "--", color=_GREY, linewidth=0.8)
-        _write(axes, left + width / 2, upper - 0.22, repeat.label, _FONT - 1)
-        self.draw(axes, repeat.steps, left + (width - self.placed(repeat.steps)[1]) / 2, top)
+        _write(axes, left + width / 2, upper - 0.22, frame.label, _FONT - 1)
+        self.draw(axes, frame.steps, left + (width - self.placed(frame.steps)[1]) / 2, top)
 
     def _draw_box(self, axes: Axes, box: Box, x: float, top: float) -> None:
         rows, width = self._span(box), self._width(box)
@@ -138,9 +139,12 @@ def draw(
         top += len(wires) - 0.3
     left = names_end - max(map(_length, wires), default=0) - _GAP
     right = end + _GAP + ket * bool(zeros[1])
-    middle, width = (left + right) / 2, max(right - left, _length(title, _FONT + 2) + 1, 12)
+    middle, width = (
+        (left + right) / 2,
+        max(right - left, _length(title, _FONT + 2) + 1, 14 * bool(caption)),
+    )
     letters = int(width / _length("n", _SMALL_FONT) * 1.05)
-    lines = [line for each in caption for line in textwrap.wrap(each, letters)]
+    lines = textwrap.wrap(" ".join(caption), letters)
     _write(axes, middle, 0, title, _FONT + 1, weight="bold")
     for index, line in enumerate(lines):
         _write(axes, middle, top + 0.3 + _LINE * index, line, _SMALL_FONT)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias, cast
 
 import sympy
 from qualtran import Bloq
@@ -12,13 +12,16 @@ from bloqs.core.expand import register_sizes
 from bloqs.core.fold import loop_index
 from bloqs.core.sizes import Size, is_symbolic, plain
 from bloqs.errors import TooLargeError
+from bloqs.fan_out import FanOut
+from bloqs.qft import QFTAdder
 from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
 from bloqs.stages import Call, Interleaved, Loop, Registers, Stage, Together, Undo, Wires, Wiring
-from bloqs.walk import ControlledPowers
+from bloqs.walk import PhasedReflection, Reflection
 from estimates._labels import label, size_text
 
 MAX_BOXES = 150
 _LISTED_STEPS = 64  # of a loop, beyond which its first and last steps must look alike
+_SYMBOLS: dict[type, str] = {CNOT: "x", FanOut: "x", CZ: "z"}
 
 
 class Box(NamedTuple):
@@ -32,15 +35,18 @@ class Box(NamedTuple):
     symbol: str | None = None
 
 
-class Repeat(NamedTuple):
+class Frame(NamedTuple):
+    """Steps that are repeated as the label says or, if it `is_name`, that make up one bloq."""
+
     label: str
     steps: tuple["Step", ...]
+    is_name: bool = False
     #: A frame that is too wide for one strip of a drawing comes in pieces with open ends.
     is_continued: bool = False
     continues: bool = False
 
 
-Step: TypeAlias = Box | Repeat
+Step: TypeAlias = Box | Frame
 
 
 def boxes(steps: Iterable[Step]) -> Iterator[Box]:
@@ -53,7 +59,7 @@ def wires_of(steps: Iterable[Step]) -> set[str]:
 
 
 def frames_deep(steps: Iterable[Step]) -> int:
-    return max((1 + frames_deep(x.steps) for x in steps if isinstance(x, Repeat)), default=0)
+    return max((1 + frames_deep(x.steps) for x in steps if isinstance(x, Frame)), default=0)
 
 
 def runs(box: Box, row_of: Mapping[str, int]) -> list[list[int]]:
@@ -67,17 +73,19 @@ def strips(steps: Sequence[Step], fits: Callable[[Sequence[Step]], bool]) -> lis
     filled: list[list[Step]] = [[]]
     for step in steps:
         for piece in [step] if isinstance(step, Box) or fits([step]) else _pieces(step, fits):
-            is_cut = isinstance(piece, Repeat) and piece.is_continued
+            is_cut = isinstance(piece, Frame) and piece.is_continued
             if filled[-1] and (is_cut or not fits([*filled[-1], piece])):
                 filled.append([])
             filled[-1].append(piece)
     return filled
 
 
-def _pieces(frame: Repeat, fits: Callable[[Sequence[Step]], bool]) -> list[Step]:
-    inner = strips(frame.steps, lambda some: fits([Repeat(frame.label, tuple(some))]))
+def _pieces(frame: Frame, fits: Callable[[Sequence[Step]], bool]) -> list[Step]:
+    inner = strips(frame.steps, lambda some: fits([Frame(frame.label, tuple(some))]))
     return [
-        Repeat("continued" if i else frame.label, tuple(each), i > 0, i < len(inner) - 1)
+        Frame(
+            "continued" if i else frame.label, tuple(each), frame.is_name, i > 0, i < len(inner) - 1
+        )
         for i, each in enumerate(inner)
     ]
 
@@ -102,12 +110,12 @@ def _names(wires: Wires) -> tuple[str, ...]:
 
 
 class Reader:
-    """Opens the bloqs that `opens` picks, given their level, and draws the others as boxes.
+    """Draws a bloq as a box, unless `opens`, given it and its level, returns a bloq to look into.
 
     A wire is a register or, `by_qubit`, one qubit. `sizes` collects the wires as they are met.
     """
 
-    def __init__(self, opens: Callable[[Bloq, int], bool], by_qubit: bool) -> None:
+    def __init__(self, opens: Callable[[Bloq, int], Bloq | None], by_qubit: bool) -> None:
         self._opens, self._by_qubit = opens, by_qubit
         self.sizes: dict[str, Size | None] = {}
 
@@ -131,16 +139,16 @@ class Reader:
         wiring = dict(wiring)
         for name, size in bloq.ancillas().items():
             wiring[name] = self._new_wires(name + "'" * (name in taken), size)
-        if isinstance(forward_of(bloq), ControlledPowers) and not self._by_qubit:
+        if is_powers(bloq) and not self._by_qubit:
             return self._powers(bloq, wiring, level)
         return self._stages(bloq.stages(Registers(wiring)), wiring, level, False)
 
     def _powers(self, bloq: StagedBloq, wiring: Wiring, level: int) -> list[Step]:
-        """The powers of W get one frame, however many phase bits there are."""
+        """Controlled powers get one frame, however many bits there are."""
         forward = cast(StagedBloq, forward_of(bloq))
         (loop,) = cast(list[Loop], forward.stages(Registers(wiring)))
         steps = self._stages(loop.body(loop_index(loop)), wiring, level, forward is not bloq)
-        return [Repeat(f"for {loop.name} < {size_text(plain(loop.length))}", tuple(steps))]
+        return [Frame(f"for {loop.name} < {size_text(plain(loop.length))}", tuple(steps))]
 
     def _stages(
         self, stages: Iterable[Stage], outer: Wiring, level: int, inverse: bool
@@ -169,7 +177,7 @@ class Reader:
             return []
         if self._by_qubit:
             _check_count(times)
-            return [step for i in range(times)[:: -1 if inverse else 1] for step in one(i)]
+            return _folded(map(one, range(times)[:: -1 if inverse else 1]), stage.parallel)
         steps = one(0)
         if not is_symbolic(times) and times > 1:
             # A call may move on to another register, as a layer of T gates on two of them does.
@@ -185,26 +193,32 @@ class Reader:
             steps = body(loop_index(loop))
             if steps == body(length - 1):
                 return steps if loop.parallel else _repeated(length, steps)
-            return [Repeat(f"for {loop.name} < {size_text(length)}", tuple(steps))]
+            return [Frame(f"for {loop.name} < {size_text(length)}", tuple(steps))]
         if length > _LISTED_STEPS and body(0) == body(length - 1):
             return _repeated(length, body(0))
         _check_count(length)
         order = range(length)[:: -1 if loop.descending != inverse else 1]
-        return [
-            step
-            for steps, run in groupby(map(body, order))
-            for step in _repeated(1 if loop.parallel else len(list(run)), steps)
-        ]
+        return _folded(map(body, order), loop.parallel)
 
     def _call(self, bloq: Bloq, wiring: Wiring, level: int) -> list[Step]:
         sizes = register_sizes(bloq)
         nothing = Wires(()) if self._by_qubit else Bundle()
         own = {name: nothing if size == 0 else wiring[name] for name, size in sizes.items()}
-        can_open = isinstance(bloq, StagedBloq) and (self._by_qubit or is_regular(bloq))
-        if can_open and self._opens(bloq, level):
-            return self._inside(bloq, own, level + 1)
+        opened = self._opens(bloq, level)
+        if isinstance(opened, StagedBloq) and (self._by_qubit or is_regular(opened)):
+            steps = self._inside(opened, own, level + 1)
+            is_named = level > 0 and isinstance(forward_of(bloq), Reflection | PhasedReflection)
+            return [Frame(label(bloq), tuple(steps), is_name=True)] if is_named else steps
         box = _box(bloq, {name: _names(wires) for name, wires in own.items() if name != GRADIENT})
         return [box] if box.targets else []
+
+
+def is_powers(bloq: Bloq) -> bool:
+    """Whether it is one loop over the bits of a register that says how often to apply a step."""
+    forward = forward_of(bloq)
+    if not isinstance(forward, StagedBloq) or forward.switch in (None, "ctrl"):
+        return False
+    return len(forward.structure) == 1 and isinstance(forward.structure[0], Loop)
 
 
 def is_regular(bloq: StagedBloq) -> bool:
@@ -220,7 +234,10 @@ def is_regular(bloq: StagedBloq) -> bool:
 
 
 def _box(bloq: Bloq, wires: Mapping[str, tuple[str, ...]]) -> Box:
-    address = "phase" if isinstance(forward_of(bloq), ControlledPowers) else "address"
+    kind = type(forward_of(bloq))
+    address = "a" if kind is QFTAdder else "address"
+    if is_powers(bloq):
+        address = str(cast(StagedBloq, forward_of(bloq)).switch)
     control = "q1" if isinstance(bloq, CZ) else "ctrl"
     changed = (each for name, each in wires.items() if name not in (control, address))
     targets = tuple(dict.fromkeys(wire for each in changed for wire in each))
@@ -230,9 +247,8 @@ def _box(bloq: Bloq, wires: Mapping[str, tuple[str, ...]]) -> Box:
     )
     if not targets:  # a phase by address changes nothing else
         targets, addresses = addresses, ()
-    symbols: dict[Any, str] = {CNOT: "x", CZ: "z"}
-    symbol = symbols.get(type(bloq)) if controls else None
-    return Box(label(bloq), controls, addresses, targets, symbol)
+    name = label(bloq).removesuffix(" (controlled)") if controls else label(bloq)
+    return Box(name, controls, addresses, targets, _SYMBOLS.get(kind) if controls else None)
 
 
 def _on_wires_of_both(first: list[Step], last: list[Step]) -> list[Step]:
@@ -244,12 +260,20 @@ def _on_wires_of_both(first: list[Step], last: list[Step]) -> list[Step]:
     return [first[0]._replace(controls=kept, targets=targets)]
 
 
+def _folded(calls: Iterable[list[Step]], is_parallel: bool) -> list[Step]:
+    return [
+        step
+        for steps, run in groupby(calls)
+        for step in _repeated(1 if is_parallel else len(list(run)), steps)
+    ]
+
+
 def _repeated(times: Size, steps: list[Step]) -> list[Step]:
     # A symbolic count such as min(1, f) only leaves a step out of a register of no qubits.
-    if times == 1 or not steps or (is_symbolic(times) and (times <= 1) is sympy.true):
+    if times == 1 or not steps or (isinstance(times, sympy.Min) and 1 in times.args):
         return steps
     text = size_text(times)
-    return [Repeat(f"×({text})" if " " in text else f"×{text}", tuple(steps))]
+    return [Frame(f"×({text})" if " " in text else f"×{text}", tuple(steps))]
 
 
 def _always(wiring: Wiring) -> Callable[[int], Wiring]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from bloqs.core.sizes import Size
-from estimates._circuit_steps import Box, Repeat, Step, frames_deep, runs, strips, wires_of
+from estimates._circuit_steps import Box, Frame, Step, frames_deep, runs, strips, wires_of
 from estimates._labels import label_lines, size_text
 
 _LETTERS = 9  # beyond which the label of a tall box takes more lines
@@ -36,7 +36,7 @@ class _Layout:
         self._row = {wire: row for row, wire in enumerate(wires)}
 
     def _lines(self, step: Step) -> range:
-        if isinstance(step, Repeat):  # a frame crosses every wire, so that its label has room
+        if isinstance(step, Frame):  # a frame crosses every wire, so that its label has room
             return range(-1, 2 * len(self._row))
         lines = [2 * self._row[wire] for wire in wires_of([step])]
         for run in runs(step, self._row):
@@ -48,7 +48,7 @@ class _Layout:
         return label_lines(box.label, _LETTERS, height)
 
     def _width(self, step: Step) -> int:
-        if isinstance(step, Repeat):
+        if isinstance(step, Frame):
             return max(self.placed(step.steps)[1], len(step.label) + 2) + 4
         return 1 if step.symbol else max(map(len, self._label(step))) + 2
 
@@ -63,23 +63,23 @@ class _Layout:
 
     def draw(self, canvas: _Canvas, steps: Sequence[Step], left: int) -> None:
         for step, offset in zip(steps, self.placed(steps)[0], strict=True):
-            if isinstance(step, Repeat):
+            if isinstance(step, Frame):
                 self._draw_frame(canvas, step, left + offset)
             else:
                 self._draw_box(canvas, step, left + offset)
 
-    def _draw_frame(self, canvas: _Canvas, repeat: Repeat, left: int) -> None:
-        width, margin = self._width(repeat), frames_deep([repeat])
+    def _draw_frame(self, canvas: _Canvas, frame: Frame, left: int) -> None:
+        width, margin = self._width(frame), frames_deep([frame])
         top, bottom = -1 - margin, 2 * len(self._row) - 1 + margin
-        first = "┄" if repeat.is_continued else "┌"
-        last = "┄" if repeat.continues else "┐"
-        canvas.write(top, left, first + f" {repeat.label} ".center(width - 2, "┄") + last)
+        first = "┄" if frame.is_continued else "┌"
+        last = "┄" if frame.continues else "┐"
+        canvas.write(top, left, first + f" {frame.label} ".center(width - 2, "┄") + last)
         ends = (first + last).replace("┌", "└").replace("┐", "┘")
         canvas.write(bottom, left, ends[0] + "┄" * (width - 2) + ends[1])
         for column, corner in ((left, first), (left + width - 1, last)):
             if corner != "┄":
                 canvas.rule(range(top + 1, bottom), column, "┆", "┆")
-        self.draw(canvas, repeat.steps, left + (width - self.placed(repeat.steps)[1]) // 2)
+        self.draw(canvas, frame.steps, left + (width - self.placed(frame.steps)[1]) // 2)
 
     def _draw_box(self, canvas: _Canvas, box: Box, left: int) -> None:
         width, lines = self._width(box), self._lines(box)
@@ -113,8 +113,8 @@ def write(
     layout = _Layout(list(wires))
     names = [name if n in (1, None) else f"{name} ({size_text(n)})" for name, n in wires.items()]
     margin = max(map(len, names), default=0) + 1
-    start = margin + 3 * bool(zeros[0])
-    room = width - start - 2 - 3 * bool(zeros[1])
+    start = margin + (3 if zeros[0] else 1)
+    room = width - start - 2 - (3 if zeros[1] else 1)
     parts = strips(steps, lambda some: layout.placed(some)[1] <= room)
     lines: list[str] = []
     for index, strip in enumerate(parts if wires else []):

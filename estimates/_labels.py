@@ -20,8 +20,9 @@ from bloqs.multiplexed import MultiplexedPhase, MultiplexedRotation
 from bloqs.phase_gradient import PhaseGradient
 from bloqs.preparations import Preparation, PrepareTensorRow
 from bloqs.prepare_row import PrepareRow
+from bloqs.qft import ControlledPhases
 from bloqs.staged_bloq import forward_of
-from bloqs.variational.ansatz import Ansatz
+from bloqs.variational.ansatz import Ansatz, AnsatzLayer
 from bloqs.variational.z_order import ZOrderEncoding
 from bloqs.walk import ControlledPowers, PhasedReflection, PhasedWalk, Reflection, Walk
 from bloqs.zero_phases import MultiplexedZeroRotation, ZeroPhase, ZeroReflection, ZeroRotation
@@ -34,10 +35,12 @@ _SYMBOLS = {part.export: part.symbol for part in PARTS}
 _LABELS: dict[type, str] = {
     AbsoluteValue: "K (absolute value)",
     GreaterThan: "G (comparator)",
-    PrepareTensorRow: "Prepare a row",
+    PrepareTensorRow: "Prepare the row",
     Preparation: "Prepare |A⟩",
     ZOrderEncoding: "Prepare |A_flat⟩",
     Ansatz: "Ansatz",
+    AnsatzLayer: "Ansatz layer",
+    ControlledPhases: "Phases",
     QsvtFilter: "QSVT filter",
     PhasedWalk: "Phased W",
     ControlledPowers: "Powers of W",
@@ -50,14 +53,14 @@ _LABELS: dict[type, str] = {
     ZeroRotation: "Phase about |0⟩",
     ZeroPhase: "Phase on |0⟩",
     MultiplexedZeroRotation: "Phase about |0⟩, by face",
-    MultiplexedRotation: "Looked-up rotation",
-    MultiplexedPhase: "Looked-up phase",
+    MultiplexedPhase: "Phase(lookup)",
 }
 _PRETTY = {
     r"\*\*2(?![\d.])": "²",
     r"\*\*3(?![\d.])": "³",
     r"\*\*p\b": "ᵖ",
     r"\*\*j\b": "ʲ",
+    r"\*\*u\b": "ᵘ",
     r"\*\*": "^",
     "sqrt": "√",
     "log2": "log₂",
@@ -91,16 +94,18 @@ def label(bloq: Bloq) -> str:
     if forward is bloq or isinstance(forward, Reflection | ZeroReflection | Hadamards):
         return text
     name, bracket, rest = text.partition(" (")
-    return f"{name}†{bracket}{rest}" if " " not in name else f"({text})†"
+    return f"{name}†{bracket}{rest}" if name[-1].isalpha() or " " not in name else f"({text})†"
 
 
 def _forward_label(bloq: Bloq) -> str:
     if isinstance(bloq, Reflection):
         return f"2{bloq.about * 2}† {_MINUS} 1"
     if isinstance(bloq, PhasedReflection):
-        return f"Phased 2{bloq.about * 2}† {_MINUS} 1"
+        return f"Phase about {bloq.about}"
     if isinstance(bloq, Walk):
         return str(bloq)
+    if isinstance(bloq, MultiplexedRotation):
+        return f"R{bloq.axis}(lookup)"
     if is_rotation(bloq):
         return f"R{AXES[type(bloq.gate if isinstance(bloq, FreeAngle) else bloq)]}"
     known = (text for kind, text in _LABELS.items() if isinstance(bloq, kind))

@@ -37,11 +37,12 @@ __all__ = [
 _FILLS = ("#f4f6f8", "#fdeedd", "#fbd5ae", "#f6b26b")
 _GREY = "#59636e"
 _LINE = 34  # characters, after which a formula goes on below
-_CAPTION = 84  # characters in a line
+_CAPTION = 90  # characters in a line
 _SHORT_COUNT = 12  # characters, up to which a symbolic count of calls stays as it is
 _LONG_FORMULA = 48  # characters, beyond which arithmetic gets its order, since it is a small part
 _SIZES_APART = 2  # up to so many sizes of one callee get a node each, in a default graph
 
+_ROUNDING = 1e-9
 _NOTABLE_ERROR = 0.1
 _USELESS_ERROR = 0.5  # as for a small table, whose cost is all in the rounding of its blocks
 
@@ -105,7 +106,7 @@ def call_graph(
 
     def key(node: Node) -> Hashable:
         is_by_cost = depth is None or node.name == "Rotation"
-        return (node.name, node.costs, node.sizes) if is_by_cost else node.bloq
+        return (node.name, node.costs, node.sizes) if is_by_cost else (node.bloq, node.sizes)
 
     nodes: dict[Hashable, Node] = {None: root}
     waiting = deque([(root, 0)])
@@ -162,7 +163,7 @@ def to_graphviz(
     """Ready to draw. Symbolic counts are shown as `approximate`, or else like depths by `order`."""
     font = {"fontname": "Helvetica", "fontsize": "11"}
     graph = pygraphviz.AGraph(directed=True, strict=False, ranksep="0.2", nodesep="0.15", **font)
-    lines = (line for each in caption for line in textwrap.wrap(each, _CAPTION))
+    lines = textwrap.wrap(" ".join(caption), _CAPTION)
     below = "<br/>".join(map(html.escape, ["", *lines]))
     graph.graph_attr.update(label=f"<{below}>", pad="0.1", fontsize="10")
     graph.node_attr.update(shape="box", style="rounded,filled", color=_GREY, **font)
@@ -192,15 +193,17 @@ def calls_text(calls: Size, approximate: Approximator | None) -> str:
         and is_symbolic(calls)
         and (len(shown) > _SHORT_COUNT or re.search("[_,]", shown))
     ):
-        short = size_text(approximate(calls).expression)
-        sign, shown = "×" if short == shown else "≈×", short
+        short, error = approximate(calls)
+        sign, shown = "≈×" if error > _ROUNDING else "×", size_text(short)
     if shown == "1":
         return ""
     return f"{sign}({shown})" if " " in shown else f"{sign}{shown}"
 
 
-def share_text(share: float) -> str:
+def share_text(share: float | None) -> str:
     """A percentage that is 0 or 100 only if the share is."""
+    if share is None:
+        return ""
     if 0 < share < 0.001:
         return "<0.1%"
     if 0.999 < share < 1 - 1e-12:
@@ -220,23 +223,26 @@ def _wrapped(figure: str) -> list[str]:
 
 
 def t_shares(nodes: list[Node]) -> list[float | None]:
-    """The share of the root's T-count in all calls of each node, or None if costs are symbolic.
+    """The share of the root's T-count in all calls of each node.
 
-    Beneath a node that stands for several sizes, the shares are those of the dearest, scaled.
+    It is None if costs are symbolic, and beneath a node that stands for several sizes, where only
+    the calls of the dearest are known.
     """
     if is_symbolic(*(node.costs.t_count for node in nodes)):
         return [None] * len(nodes)
+    callers: dict[int, list[tuple[int, Edge]]] = {id(node): [] for node in nodes}
+    for place, node in enumerate(nodes):
+        for edge in node.edges:
+            callers[id(edge.callee)].append((place, edge))
 
     @cache
-    def share(index: int) -> float:
-        if index == 0:
-            return 1.0
-        return sum(
-            share(place) * (edge.t_count / (caller.costs.t_count or 1))
-            for place, caller in enumerate(nodes)
-            for edge in caller.edges
-            if edge.callee is nodes[index]
-        )
+    def share(index: int) -> float | None:
+        total = float(index == 0)
+        for place, edge in callers[id(nodes[index])]:
+            if (above := share(place)) is None or nodes[place].sizes != 1:
+                return None
+            total += above * (edge.t_count / (nodes[place].costs.t_count or 1))
+        return total
 
     return [share(index) for index in range(len(nodes))]
 

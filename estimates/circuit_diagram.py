@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from qualtran import Bloq
@@ -12,11 +11,16 @@ from bloqs.amplification import Amplified
 from bloqs.core.expand import register_sizes
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.filters import QsvtFilter
+from bloqs.memories import ExactAngles
 from bloqs.phase_gradient import WithGradient
+from bloqs.preparations import PrepareTensorRow
+from bloqs.prepare_row import PrepareRow
 from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
 from bloqs.tasks import OUTPUT_REGISTERS, Filtered
-from bloqs.walk import ControlledPowers
-from estimates._circuit_steps import Box, Reader, Step, boxes, is_regular, wires_of
+from bloqs.variational.ansatz import Ansatz, AnsatzLayer
+from bloqs.variational.z_order import ZOrderEncoding
+from bloqs.walk import PhasedReflection, PhasedWalk, Reflection, Walk
+from estimates._circuit_steps import Box, Reader, Step, boxes, is_powers, is_regular, runs, wires_of
 from estimates._circuit_text import write
 from estimates._labels import label
 from estimates._outline import WRAPPERS, callees
@@ -26,9 +30,16 @@ if TYPE_CHECKING:
 
 __all__ = ["CircuitDiagram", "circuit_diagram"]
 
-#: From the top, as in the paper's figures. Other registers follow, and then ancillas.
-_ORDER = ("ctrl", "row", "data", "column", "face", "walk_face", "walk_row", "input", "phase", "abs")
-_OPENED = (*WRAPPERS, ControlledPowers, QsvtFilter)
+#: From the top, as in the paper's figures. * stands for all other registers. Ancillas follow.
+_ORDER = "ctrl row data column face walk_face walk_row input phase abs * flag".split()  # noqa: SIM905
+_OPENED = (*WRAPPERS, PrepareTensorRow, QsvtFilter)
+#: The calls of these would say too little if they stayed closed.
+_OPENED_IN: dict[type, tuple[type, ...]] = {
+    Walk: (Reflection,),
+    PhasedWalk: (PhasedReflection,),
+    Ansatz: (AnsatzLayer,),
+    ZOrderEncoding: (PrepareRow,),
+}
 _FEW_QUBITS, _FEW_CALLS = 12, 40
 
 
@@ -55,7 +66,8 @@ class CircuitDiagram:
         def listed(steps: Iterable[Step], repeats: tuple[str, ...]) -> Iterator[dict[str, Any]]:
             for step in steps:
                 if not isinstance(step, Box):
-                    yield from listed(step.steps, (*repeats, step.label))
+                    inner = repeats if step.is_name else (*repeats, step.label)
+                    yield from listed(step.steps, inner)
                     continue
                 roles = {name: getattr(step, name) for name in ("controls", "addresses", "targets")}
                 wires = {name: [w for w in self.wires if w in on] for name, on in roles.items()}
@@ -67,12 +79,12 @@ class CircuitDiagram:
         """The outermost steps in words, each frame as one."""
 
         def said(step: Step) -> str:
-            if isinstance(step, Box):
+            if isinstance(step, Box) or step.is_name:
                 return step.label
             inner = ", ".join(map(said, step.steps))
             return f"({inner}) {step.label}" if len(step.steps) > 1 else f"{inner} {step.label}"
 
-        return [name for name, _ in groupby(map(said, self._steps))]
+        return list(map(said, self._steps))
 
     def text(self, width: int = 100) -> str:
         """The drawing in characters. It continues underneath if it is wider than `width`."""
@@ -88,12 +100,24 @@ class CircuitDiagram:
 
     def key(self) -> list[str]:
         """A sentence on each mark that the diagram has, and that not every paper uses."""
-        has_address = any(box.addresses for box in boxes(self._steps))
-        has_frame = not all(isinstance(step, Box) for step in self._steps)
-        return [
-            *["A small square marks a register that is only read."] * has_address,
-            *["A dashed frame is repeated."] * has_frame,
-        ]
+        steps = self.steps()
+        repeats = [each for step in steps for each in step["repeats"]]
+        row_of = {wire: row for row, wire in enumerate(self.wires)}
+        marks = {
+            "A small square marks a wire that is only read.": any(s["addresses"] for s in steps),
+            "A dashed frame with a count is repeated.": repeats,
+            "Each pass of the for loop is controlled by another bit.": any(
+                each in ("×2ʲ", "×2ᵘ") for each in repeats
+            ),
+            "Boxes that are joined by a line are one call.": any(
+                len(runs(box, row_of)) > 1 and not box.symbol for box in boxes(self._steps)
+            ),
+            "A box marked (lookup) takes its angle from the memory.": any(
+                "(lookup)" in step["name"] for step in steps
+            ),
+            "⟨0| marks a wire that ends at 0 in a successful run.": self.zero_at_end,
+        }
+        return [sentence for sentence, is_there in marks.items() if is_there]
 
     def figure(self, caption: Sequence[str] = ()) -> "Figure":
         """The drawing, with these lines beneath it."""
@@ -114,7 +138,8 @@ def circuit_diagram(
         bloq: Any bloq. One that states no stages is a single box.
         name: The title, if it is not to be the bloq's name.
         depth: The levels of calls to open. By default there is one, and a task or a filter is
-            opened down to the paper's parts.
+            opened down to the paper's parts. A preparation is then a rotation for each level of
+            its tree, and only a `depth` shows the work that a memory shares between levels.
         by_qubit: Whether each qubit has a wire, or each register. By default, qubits do in a small
             circuit of plain gates.
 
@@ -124,12 +149,14 @@ def circuit_diagram(
     is_whole = isinstance(bloq, WithGradient)
     body = bloq.body if isinstance(bloq, WithGradient) else bloq
 
-    def opens(each: Bloq, level: int) -> bool:
+    def opens(each: Bloq, level: int) -> Bloq | None:
         if depth is not None:
-            return level < depth
-        return level == 0 or isinstance(forward_of(each), _OPENED)
+            return each if level < depth else None
+        return _by_level(each) if level == 0 or _shows_inside(body, each) else None
 
-    reader = Reader(opens, _is_small(body) if by_qubit is None else by_qubit)
+    if by_qubit is None:
+        by_qubit = _is_small(opens(body, 0) or body)
+    reader = Reader(opens, by_qubit)
     sizes = register_sizes(body)
     steps = reader.read(body, sizes)
     used = wires_of(steps)
@@ -138,7 +165,7 @@ def circuit_diagram(
         return wire.partition("[")[0]
 
     def place(wire: str) -> int:
-        return _ORDER.index(register(wire)) if register(wire) in _ORDER else len(_ORDER)
+        return _ORDER.index(register(wire) if register(wire) in _ORDER else "*")
 
     own = [
         w for w in reader.sizes if register(w) in sizes and (register(w) != GRADIENT or w in used)
@@ -155,6 +182,20 @@ def circuit_diagram(
         frozenset(first + ancillas),
         frozenset(last + ancillas),
     )
+
+
+def _shows_inside(root: Bloq, bloq: Bloq) -> bool:
+    kinds = (*_OPENED, *_OPENED_IN.get(type(forward_of(root)), ()))
+    return isinstance(forward_of(bloq), kinds) or is_powers(bloq)
+
+
+def _by_level(bloq: Bloq) -> Bloq:
+    """A preparation as the paper has it, a rotation for each level, whatever the levels share."""
+    forward = forward_of(bloq)
+    if not isinstance(forward, PrepareRow) or type(forward).stages is not PrepareRow.stages:
+        return bloq
+    plain = PrepareRow(forward.tree, ExactAngles(), forward.name)
+    return plain if forward is bloq else plain.adjoint()
 
 
 def _is_small(bloq: Bloq) -> bool:

@@ -2,17 +2,27 @@
 
 from collections.abc import Iterator
 
+from qualtran import Bloq
+
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.core.sizes import Size
-from bloqs.filters import PaperFilter
 from bloqs.memories import ExactAngles
 from bloqs.variational.ansatz import AnsatzLayer
 from bloqs.variational.block_encoding import DataBlockEncoding
 from bloqs.variational.objective import Objective
+from estimates.circuit_diagram import circuit_diagram
 from estimates.methods import Paper
 from estimates.plan import Plan
+from estimates.tables import Table
 from papers._common import Reproduction
-from papers._diagram import diagram
+
+_ROLES = ("controls", "addresses", "targets")
+
+
+def _diagram(name: str, title: str, bloq: Bloq, *, by_qubit: bool = False) -> Reproduction:
+    diagram = circuit_diagram(bloq, name=title, by_qubit=by_qubit)
+    rows = [(step["name"], *(" ".join(step[role]) for role in _ROLES)) for step in diagram.steps()]
+    return Reproduction(f"circuit-{name}", diagram.figure(), Table("", ("call", *_ROLES), rows))
 
 
 def circuit_diagrams() -> Iterator[Reproduction]:
@@ -21,37 +31,11 @@ def circuit_diagrams() -> Iterator[Reproduction]:
     tensor, memory = StoredTensor(shape), ExactAngles()
     plan = Plan("truncate", Paper(), phase_bits=5, abs_bits=5)
     truncation = plan.circuit(tensor, memory)
-    estimation = truncation.filter.estimation
-    yield diagram(
-        "circuit-truncation",
-        "Truncation",
-        truncation,
-        ("row", "column", "face", "walk_face", "walk_row", "phase", "abs", "flag"),
-        opened=(PaperFilter,),
-    )
-    yield diagram(
-        "circuit-qtsve",
-        "QtSVE",
-        estimation,
-        ("face", "column", "walk_face", "walk_row", "phase", "abs"),
-    )
-    yield diagram(
-        "circuit-block-encoding",
-        "Block encoding of a 4 × 4 matrix held in data",
-        DataBlockEncoding(2),
-        ("data", "input"),
-        by_qubit=True,
-    )
-    yield diagram(
-        "circuit-variational",
-        "The variational objective's circuit, for i = 1",
-        Objective.build(tensor, memory, layers=1, index=1),
-        ("data", "face", "input"),
-    )
-    yield diagram(
-        "circuit-ansatz-layer",
-        "One layer of the ansatz",
-        AnsatzLayer("paper", 3, 4, memory),
-        ("face", "input"),
-        by_qubit=True,
-    )
+    yield _diagram("truncation", "Truncation", truncation)
+    yield _diagram("qtsve", "QtSVE", truncation.filter.estimation)
+    title = "Block encoding of a 4 × 4 matrix held in data"
+    yield _diagram("block-encoding", title, DataBlockEncoding(2), by_qubit=True)
+    objective = Objective.build(tensor, memory, layers=1, index=1)
+    yield _diagram("variational", "The variational objective's circuit, for i = 1", objective)
+    layer = AnsatzLayer("paper", 3, 4, memory)
+    yield _diagram("ansatz-layer", "One layer of the ansatz", layer, by_qubit=True)

@@ -17,6 +17,14 @@ from qtsvd._output.files import PathLike, check_output, replacing
 
 __all__ = ["GraphResult", "graph"]
 
+#: These work on single qubits of a register, so that a wire for each register would show little.
+_BY_QUBIT = frozenset(
+    (
+        *("p-double-prime", "q-prime", "r", "qft", "qft-adder", "k", "g"),
+        *("z-order-encoding", "data-block-encoding", "ansatz", "ansatz-layer"),
+    )
+)
+
 
 def _name_or_task(_: str, value: object) -> str | Task:
     if isinstance(value, str):
@@ -54,18 +62,30 @@ class _Options(OneCircuitOrShape, Measurement, _Subject):
     )
 
 
+def _is_sized(options: _Options) -> bool:
+    sizes = options.data, options.shape, options.method, options.eps, options.delta
+    return options.symbolic or any(each is not None for each in sizes)
+
+
+def _as_example(options: _Options, has_phase_bits: bool) -> _Options:
+    if not has_phase_bits:
+        return replace(options, shape="4x4x4")
+    phase_bits = options.phase_bits or max(4, options.abs_bits or 0)
+    abs_bits = options.abs_bits or min(3, phase_bits)
+    return replace(options, shape="4x4x4", phase_bits=phase_bits, abs_bits=abs_bits)
+
+
 @command(_Options)
 def graph(options: _Options) -> GraphResult:
     """Draw a task or one of the paper's parts, as a call graph with costs or as a circuit.
 
-    Without a file or a shape, the sizes are symbols.
+    Without a file or a shape, the sizes are symbols. The circuit of a part that works on single
+    qubits, such as K or the QFT adder, is then a small example instead.
 
     Args:
         method: The circuit: paper, qpe, kaiser or qsvt. A component takes its precision from
             it. The default is qsvt, or paper for what has a phase register.
     """
-    if options.data is None and options.shape is None:
-        options = replace(options, symbolic=True)
     path = None if options.out is None else check_output(options.out)
     if options.circuit and path is not None and path.suffix.lower() == ".dot":
         raise InputError(NO_DOT)
@@ -74,6 +94,11 @@ def graph(options: _Options) -> GraphResult:
 
     name = names.known_name(options.bloq) if isinstance(options.bloq, str) else options.bloq
     component = name if isinstance(name, str) and name not in TASKS else None
+    is_example = options.circuit and component in _BY_QUBIT and not _is_sized(options)
+    if is_example:
+        options = _as_example(options, drawing.has_phase_bits(str(component)))
+    elif options.data is None and options.shape is None:
+        options = replace(options, symbolic=True)
     if name is None or component is not None:  # sized as within a truncation
         request = Request.of(options, task="truncate", layers=None, ansatz=None)
     else:
@@ -83,7 +108,7 @@ def graph(options: _Options) -> GraphResult:
         return GraphResult(names=names.descriptions())
     subject = drawing.build(component, source, request, memory, Pricing.of(options), options.layers)
     if options.circuit:
-        result = GraphResult(path, **drawing.as_circuit(subject, options.depth))
+        result = GraphResult(path, **drawing.as_circuit(subject, options.depth, is_example))
     else:
         result = GraphResult(path, **drawing.as_graph(subject, options.depth, options.cliffords))
     if path is not None:

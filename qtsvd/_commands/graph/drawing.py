@@ -30,10 +30,11 @@ _PHASED, _POLYNOMIAL = Paper(), Qsvt()
 
 
 class Subject(NamedTuple):
-    """The bloq to draw, and the circuit that gave its sizes. Only a `task` has that name."""
+    """The bloq to draw, and the circuit that gave its sizes."""
 
     bloq: Bloq
     task: str | None
+    component: str | None
     one: PricedOne
     source: Source
     memory: str
@@ -56,24 +57,28 @@ def build(
         if _is_variational(name):
             request = replace(request, task=Variational(), layers=layers)
         else:
-            has_phases = request.phase_bits or request.abs_bits or _depends_on_phase_bits(name)
+            has_phases = request.phase_bits or request.abs_bits or has_phase_bits(name)
             request = replace(request, method=_PHASED if has_phases else _POLYNOMIAL)
     one = price_one(source, request, memory, pricing)
     bloq = one.priced.bloq if name is None else _component(name, one, layers)
     task = request.task.name if name is None else None
-    return Subject(bloq, task, one, source, memory.name, request.is_per_face)
+    return Subject(bloq, task, name, one, source, memory.name, request.is_per_face)
 
 
-def as_circuit(subject: Subject, depth: int | None) -> dict[str, Any]:
+def as_circuit(subject: Subject, depth: int | None, is_example: bool) -> dict[str, Any]:
     """The fields of a result, apart from `out`."""
-    diagram = circuit_diagram(subject.bloq, name=subject.task, depth=depth)
+    by_qubit = True if is_example and depth is None else None
+    diagram = circuit_diagram(subject.bloq, name=subject.task, depth=depth, by_qubit=by_qubit)
     steps = diagram.steps()
     counts = [*diagram.wires.values(), *(each for step in steps for each in step["repeats"])]
     settings = words.settings(subject.one, subject.memory, " ".join(map(str, counts)))
-    return as_graph(subject, 0, cliffords=False) | {
+    fields = as_graph(subject, 0, cliffords=False)
+    if is_example:  # its sizes are not meant to be accurate, or to be quoted
+        settings, fields["notes"] = [words.EXAMPLE], (words.OTHER_SIZES,)
+    return fields | {
         "dot": None,
-        "answer": words.circuit_answer(subject.title(diagram.title), diagram),
-        "caption": (*settings, *diagram.key()),
+        "answer": words.circuit_answer(subject.title(diagram.title), subject.component, diagram),
+        "caption": (*settings, *words.registers(subject.bloq), *diagram.key()),
         "wires": diagram.wires,
         "steps": tuple(steps),
         "diagram": diagram,
@@ -82,7 +87,7 @@ def as_circuit(subject: Subject, depth: int | None) -> dict[str, Any]:
 
 def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, Any]:
     """The fields of a result, apart from `out`."""
-    bloq, task, one, source, memory, is_per_face = subject
+    bloq, task, _, one, source, memory, is_per_face = subject
     t_per_rotation, ancillas = one.priced.costs.t_per_rotation, one.priced.rotation_ancillas
     cost = cache(lambda each: one.meter.costs(each, t_per_rotation, ancillas))
     nodes = call_graph(bloq, cost, name=task, depth=depth, cliffords=cliffords)
@@ -137,7 +142,7 @@ def _is_variational(name: str) -> bool:
     return type(COMPONENTS[name](Setting.symbolic())).__module__.startswith("bloqs.variational")
 
 
-def _depends_on_phase_bits(name: str) -> bool:
+def has_phase_bits(name: str) -> bool:
     setting = Setting.symbolic()
     other = Setting(setting.encoding, 7, 5, setting.degree, setting.rounds, layers=setting.layers)
     return COMPONENTS[name](setting) != COMPONENTS[name](other)

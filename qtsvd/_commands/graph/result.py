@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from estimates.circuit_diagram import CircuitDiagram
 
 SUFFIXES = (*FIGURE_SUFFIXES, ".dot")
+_HINT = "Give --out G.svg for a picture, or --depth N to open N levels of bloqs."
 NO_DOT = "A circuit diagram is drawn as svg, png or pdf. Only a call graph has a dot form."
 
 
@@ -65,8 +66,8 @@ class GraphResult(DataResult):
             from qtsvd._commands.graph.names import name_tables
 
             return name_tables(self.names)
-        saved = "Give --out G.svg for a picture." if self.out is None else f"Wrote {self.out}."
-        notes = [*self.caption, *self._remarks(), saved]
+        saved = _HINT if self.out is None else f"Wrote {self.out}."
+        notes = [" ".join(self.caption), *self._remarks(), saved]
         if self.diagram is None:
             title, heads = "Call graph", ["Bloq", "One call"]
             rows = [[node["name"], node["shown"]] for node in self.nodes]

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from qualtran import Bloq
+
+from bloqs.catalogue import PARTS
 from estimates.call_graph import Node, share_text, size_text, t_shares
 from estimates.circuit_diagram import CircuitDiagram
 from qtsvd._data.tensor import shape_text
@@ -12,6 +15,7 @@ _SYMBOLS = {
     "m": "m, n and f are the bits of M, N and L",
     "z": "z is the bits of Z, the non-zeros",
     "d": "d is the abs bits",
+    "d_abs": "d_abs is the bits of the angle that are kept",
     "e": "d + e is the phase bits",
     "p": "p is the phase bits",
     "D": "D is the degree",
@@ -19,7 +23,14 @@ _SYMBOLS = {
     "b": "b is the angle bits",
     "t": "t is the T gates of a rotation",
 }
-_MOST_NAMED = 7  # boxes, beyond which a sentence only counts them
+_REGISTERS = {
+    "P''": "The target receives the column.",
+    "Q'": "The address is the column, and the target receives the row and then the face.",
+    "R": "The address is the row, and the target receives the column and then the face.",
+}
+EXAMPLE = "This is a small example."
+OTHER_SIZES = "For other sizes, give a file, --shape or --symbolic."
+_MOST_NAMED = 8  # boxes, beyond which a sentence does not give their order
 
 
 def _joined(items: Sequence[str]) -> str:
@@ -39,18 +50,34 @@ def graph_answer(subject: str, nodes: list[Node], t_count: str) -> str:
     answer = f"{subject} takes {_counted(root.costs.t_count, 'T gate')} on {qubits}."
     leaves = [(s or 0, n.label) for n, s in zip(nodes[1:], shares[1:], strict=True) if not n.edges]
     share, name = max(leaves, default=(0, ""))
-    if share and root.costs.t_count:
+    if share and None not in shares and len(leaves) > 1:
         answer += f" The largest share of the T gates, {share_text(share)}, goes to {name}."
     return answer
 
 
-def circuit_answer(subject: str, diagram: CircuitDiagram) -> str:
+def circuit_answer(subject: str, component: str | None, diagram: CircuitDiagram) -> str:
+    role = next((part.role for part in PARTS if part.component == component), None)
+    if role is None:
+        return f"{subject} {_steps(diagram)}."
+    return f"{subject} {role[0].lower()}{role[1:]}. Its circuit {_steps(diagram)}."
+
+
+def _steps(diagram: CircuitDiagram) -> str:
     steps = diagram.outline()
     if not steps:
-        return f"{subject} has no gates at this size."
-    if len(steps) > _MOST_NAMED:
-        return f"{subject} makes {len(diagram.steps())} calls on {len(diagram.wires)} wires."
-    return f"{subject} applies {', then '.join(steps)}."
+        return "has no gates at this size"
+    if len(steps) > 1 and len(set(steps)) == 1:
+        return f"applies {steps[0]} {len(steps)} times"
+    if len(diagram.steps()) <= _MOST_NAMED:
+        return f"applies {_joined(steps)}{', in that order' * (len(steps) > 1)}"
+    names = list(dict.fromkeys(step["name"] for step in diagram.steps()))
+    others = [_counted(len(names) - _MOST_NAMED, "other bloq")] * (len(names) > _MOST_NAMED)
+    return f"is made of {_joined(names[:_MOST_NAMED] + others)}"
+
+
+def registers(bloq: Bloq) -> list[str]:
+    """What the two registers of a preparation hold, since their names do not say."""
+    return [_REGISTERS[str(bloq)]] if str(bloq) in _REGISTERS else []
 
 
 def settings(one: PricedOne, memory: str, shown: str) -> list[str]:
@@ -61,9 +88,10 @@ def settings(one: PricedOne, memory: str, shown: str) -> list[str]:
     if one.subject is None:
         choices += [plan.band and "a band K", plan.share and "S for tau over the norm"]
         tensor, known = "an M × N × L tensor", {symbol.name for symbol in one.names}
-        used = set(re.findall(r"[A-Za-z]+", shown.replace("ᵖ", " p ")))
+        used = set(re.findall(r"[A-Za-z_]+", shown.replace("ᵖ", " p ")))
         used |= {"m"} if used & {"n", "f"} else set()
         meanings = [text for name, text in _SYMBOLS.items() if name in known & used]
+        meanings += ["ε and δ are eps and delta"] * bool({"ε", "δ"} & set(shown))
         more = [f"Here {'; '.join(meanings)}."] * bool(meanings)
     else:
         tensor, more = f"a tensor of {shape_text(one.subject.shape)}", []
@@ -71,6 +99,7 @@ def settings(one: PricedOne, memory: str, shown: str) -> list[str]:
             f"eps {plan.eps:g}",
             one.priced.memory.follows_nonzeros and f"{one.subject.nonzeros:,} non-zeros",
             f"band {plan.band:.3g}" if plan.band else plan.delta and f"delta {plan.delta:.3g}",
+            plan.phase_bits and f"{plan.phase_bits} phase bits",
             one.priced.budget.angle_bits and f"{one.priced.budget.angle_bits} angle bits",
             f"{costs.t_per_rotation} T gates a rotation",
         ]
@@ -79,7 +108,7 @@ def settings(one: PricedOne, memory: str, shown: str) -> list[str]:
 
 def graph_key(nodes: list[Node], samples: str | None) -> list[str]:
     """`samples` is the range on which symbolic costs were approximated."""
-    key = ["Costs are for one call. ×k means k calls by the caller, inverses included."]
+    key = ["Costs are for one call, and ×k marks k calls, inverses included."]
     if samples is not None:
         return [*key, f"≈ is within 10%, or as marked, on samples of {samples}."]
-    return [*key, "A percentage is the share of all T gates that all its calls take."]
+    return [*key, "A percentage is the share of the whole T-count that all calls of a bloq take."]
