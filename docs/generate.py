@@ -22,13 +22,20 @@ def refresh(page: Path) -> None:
     page.write_text(text, encoding="utf-8")
 
 
+def draw_diagrams() -> None:
+    qtsvd.graph("truncate", "flights", out=FOLDER / "call-graph.svg")
+    qtsvd.graph("truncate", "flights", method="paper", out=FOLDER / "call-graph-paper.svg")
+    for name in ("truncate", "walk", "k"):
+        qtsvd.graph(name, circuit=True, out=FOLDER / f"circuit-{name}.svg")
+
+
 def main(names: list[str]) -> None:
     """With names, only those pages, and no pictures."""
     for page in MANUAL:
         if not names or page.name in [Path(name).name for name in names]:
             refresh(page)
     if not names:
-        qtsvd.graph("truncate", "flights", out=FOLDER / "call-graph.svg")
+        draw_diagrams()
         qtsvd.scaling(plot=FOLDER / "scaling.svg")
 
 
