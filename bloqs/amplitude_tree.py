@@ -14,6 +14,7 @@ from attrs import evolve, field, frozen
 from bloqs.core.arrays import divided
 from bloqs.core.sizes import Size, bits_for, is_symbolic
 from bloqs.errors import InputError, TooLargeError
+from bloqs.loading._grid import Grid
 
 __all__ = ["AmplitudeTree", "AngleTable", "StoredTensor"]
 
@@ -31,10 +32,13 @@ class Data:
     def __init__(self, array: np.ndarray) -> None:
         self.array = np.array(array, order="C")
         self.array.flags.writeable = False
-        self._key = (self.array.shape, hashlib.sha256(self.array.data).digest())
+
+    @cached_property
+    def _key(self) -> tuple[tuple[int, ...], bytes]:
+        return self.array.shape, hashlib.sha256(self.array.data).digest()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Data) and self._key == other._key
+        return isinstance(other, Data) and (self is other or self._key == other._key)
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -75,8 +79,12 @@ class AngleTable:
 
     def words(self, angle_bits: int) -> tuple[np.ndarray, int]:
         """The leading bits of each rounded angle as an integer, and how many bits that is."""
+        return self._words_at(slice(None), angle_bits)
+
+    def _words_at(self, addresses: np.ndarray | slice, angle_bits: int) -> tuple[np.ndarray, int]:
         bits = min(angle_bits, _SIGNIFICANT_BITS)
-        return np.rint(required(self.data) * 2.0**bits).astype(np.int64) % 2**bits, bits
+        steps = np.rint(required(self.data)[addresses] * 2.0**bits).astype(np.int64)
+        return steps & 2**bits - 1, bits
 
     def radians(self, angle_bits: int) -> np.ndarray:
         """The angles as a memory of `angle_bits` holds them; exact if that is 0."""
@@ -103,6 +111,19 @@ class AmplitudeTree:
     nonzeros: Size = None
     cells: Cells | None = None
     layer_bits: Size = 0
+    sides: tuple[int, ...] | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        """The real entries, each named by its address and then its target."""
+        return Grid.of(*self.sides) if self.sides else Grid(self.address_bits + self.target_bits)
+
+    @cached_property
+    def _latest_coarse(self) -> dict[tuple[int, int], "AmplitudeTree"]:
+        return {}
+
+    def _padded_from(self, *sides: Size) -> "AmplitudeTree":
+        return evolve(self, sides=Grid.of(*sides).sides)
 
     def with_array(self) -> "AmplitudeTree":
         """With its cells as `data`, unless that is more than any export could hold."""
@@ -110,7 +131,7 @@ class AmplitudeTree:
             return self
         rows = np.zeros((2**self.address_bits, 2**self.target_bits), self.cells.values.array.dtype)
         rows[tuple(self.cells.coordinates.array.T)] = self.cells.values.array
-        return AmplitudeTree.from_rows(rows, self.entries)
+        return evolve(AmplitudeTree.from_rows(rows, self.entries), sides=self.sides)
 
     @classmethod
     def from_rows(cls, rows: np.ndarray, entries: Entries | None = None) -> "AmplitudeTree":
@@ -118,7 +139,8 @@ class AmplitudeTree:
         entries = entries or ("complex" if np.iscomplexobj(rows) else "real")
         padded = pad_to_powers_of_two(np.asarray(rows, complex if entries == "complex" else float))
         padded += 0.0  # -0.0 would read as a half turn
-        return cls(bits_for(len(padded)), bits_for(padded.shape[1]), entries, Data(padded))
+        tree = cls(bits_for(len(padded)), bits_for(padded.shape[1]), entries, Data(padded))
+        return tree._padded_from(*np.shape(rows))
 
     @property
     def has_phases(self) -> bool:
@@ -151,13 +173,26 @@ class AmplitudeTree:
 
     def amplitudes(self, angle_bits: int) -> np.ndarray:
         """The unit rows that the stored angles prepare, rounding included."""
-        values = np.ones(2**self.address_bits, complex)
+        grid, first = self._grid, self.address_bits
+
+        def radians(table: AngleTable) -> np.ndarray:
+            real = grid.first(table.address_bits).addresses() if grid.sides else slice(None)
+            if angle_bits == 0:
+                return 2 * np.pi * required(table.data)[real]
+            words, bits = table._words_at(real, angle_bits)
+            return 2 * np.pi * (words / 2.0**bits)
+
+        values = np.ones(grid.first(first).size)
         for depth in range(self.target_bits):
-            angles = self.level(depth).radians(angle_bits)
-            values = (values[:, None] * np.stack([np.cos(angles), np.sin(angles)], 1)).ravel()
+            angles = radians(self.level(depth))
+            both = values[:, None] * np.stack([np.cos(angles), np.sin(angles)], 1)
+            values = both[grid.first(first + depth + 1).real_children()]
         if self.has_phases:
-            values *= np.exp(1j * self.phases.radians(angle_bits))
-        return values.reshape(2**self.address_bits, -1)
+            values = values * np.exp(1j * radians(self.phases))
+        rows = np.zeros((2**first, 2**self.target_bits), complex)
+        rows[:, 0] = 1  # for the rows that are padding
+        rows.ravel()[grid.addresses()] = values
+        return rows
 
 
 def pad_to_powers_of_two(array: np.ndarray) -> np.ndarray:
@@ -298,7 +333,7 @@ class StoredTensor:
             tree = evolve(
                 tree, cells=self.cells.norms(self.cells.coordinates.array[:, :2] * [0, 1])
             )
-        return evolve(tree, nonzeros=self.nonzeros)
+        return evolve(tree, nonzeros=self.nonzeros)._padded_from(self.shape[1])
 
     @cached_property
     def columns(self) -> AmplitudeTree:
@@ -320,4 +355,4 @@ class StoredTensor:
             address, other, face = self.cells.coordinates.array.T[list(axes)]
             where = np.stack([address, joined(other, face, self.face_bits)], axis=1)
             tree = evolve(tree, cells=Cells(Data(where), self.cells.values))
-        return evolve(tree, nonzeros=self.nonzeros)
+        return evolve(tree, nonzeros=self.nonzeros)._padded_from(*(self.shape[i] for i in axes))

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from bloqs._kernels.images import CopiedFaces, Image, Slices, scale_image
 from bloqs._kernels.walks import Factors, Walker
@@ -22,7 +22,7 @@ from bloqs.errors import InputError
 from bloqs.fourier_copy import FourierCopy
 from bloqs.memories import Memory
 from bloqs.preparations import Preparation, PrepareTensor, PrepareTensorRow
-from bloqs.prepare_row import PrepareRow, p_double_prime, q_prime
+from bloqs.prepare_row import PrepareRow, WalkBits, p_double_prime, q_prime
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Registers, Stage, Undo, Wires, call, series
 
@@ -46,6 +46,10 @@ class Encoding:
         conjugate: Whether to take the complex conjugate of the walk that the paper prints. Set it
             for any circuit that starts from the state of A or of a row, because that state holds
             conj(v) on the column register, and not v. See erratum 1.
+        walk_bits: If given, the walk reads a coarse copy of the tensor, which takes fewer stored
+            bits. The last level of its Q' has angles of this many bits, and each level above has
+            one more, up to the memory's own. A level stores only the range of angles that the
+            data uses. A task's first state keeps all the memory's bits. See docs/error-budget.md.
 
     Registers:
         walk_row: The paper's register 1, of ceil(log2 M) qubits.
@@ -68,6 +72,7 @@ class Encoding:
     memory: Memory
     transform: Transform = "fourier"
     conjugate: bool = False
+    walk_bits: WalkBits = field(default=None, kw_only=True)
 
     #: Whether `face` is only an address, so that each face can have a filter of its own.
     by_face: ClassVar[bool] = False
@@ -241,7 +246,7 @@ class _IsometryQ(Isometry):
     @cached_property
     def _bloq(self) -> PrepareRow:
         tensor = self._tensor.conjugate if self._encoding.conjugate else self._tensor
-        return q_prime(tensor, self._encoding.memory)
+        return q_prime(tensor, self._encoding.memory, self._encoding.walk_bits)
 
     def prepare(self, q: Registers) -> Stage:
         return call(self._bloq, address=q.column, target=q.walk_row + q.walk_face)

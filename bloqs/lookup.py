@@ -22,6 +22,7 @@ from bloqs.core.gates import AND, X, cnot
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.fan_out import FanOut, Spread
 from bloqs.loading.blocks import TableBlocks
+from bloqs.loading.part import LookupPart
 from bloqs.loading.select import LoadBlock, Select, held_bits
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Loop, Registers, Stage, Undo, Wires, Wiring, call, layer
@@ -152,7 +153,7 @@ class PickWord(StagedBloq):
 
 
 @frozen(cache_hash=True)
-class Lookup(StagedBloq):
+class Lookup(LookupPart):
     """One memory query: writes the angle at `address` to `word`, leaving `junk` for the inverse."""
 
     table: AngleTable
@@ -160,6 +161,10 @@ class Lookup(StagedBloq):
     block_bits: Size = 0
     copy_first: bool = False
     creates = ("word", "junk")
+
+    @property
+    def is_query(self) -> bool:
+        return True
 
     @property
     def _spare(self) -> Size:

@@ -37,6 +37,10 @@ class _Multiplexed(StagedBloq):
     def _is_exact(self) -> bool:
         return bool(self.memory.angle_bits == 0)
 
+    @property
+    def _stored_bits(self) -> Size:
+        return 2**self.table.address_bits * self.memory.angle_bits
+
     @cached_property
     def _lookup(self) -> Bloq:
         return self.memory.lookup(self.table)

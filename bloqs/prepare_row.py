@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import cast
+from typing import Annotated, cast
 
 import numpy as np
 from attrs import frozen
 
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AmplitudeTree, StoredTensor
-from bloqs.core._checks import checked, require
+from bloqs.core._checks import checked, require, whole
 from bloqs.core.sizes import Size
 from bloqs.memories.base import Memory
 from bloqs.multiplexed import MultiplexedPhase, MultiplexedRotation
@@ -17,6 +17,8 @@ from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Loop, Registers, Stage, call
 
 __all__ = ["PrepareRow", "p_double_prime", "q_prime", "r"]
+
+WalkBits = Annotated[int, whole(2, symbolic=False)] | None
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -141,7 +143,7 @@ def p_double_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
     return prepare_row(tensor.column_norms, memory, "P''")
 
 
-def q_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
+def q_prime(tensor: StoredTensor, memory: Memory, walk_bits: int | None = None) -> PrepareRow:
     """Q': given a column j, prepares that column of the tensor as a state.
 
         |j>|0>|0>  ->  |j> sum over i, k of A[i, j, k] |i>|k> / |A[:, j, :]|_F.
@@ -152,6 +154,7 @@ def q_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
     Args:
         tensor: The tensor A.
         memory: The memory from which the angles are read.
+        walk_bits: If given, the last level's angles are rounded to this many bits. See `Encoding`.
 
     Registers:
         address: The column j, which is left as it is. It is the paper's register 2.
@@ -169,7 +172,8 @@ def q_prime(tensor: StoredTensor, memory: Memory) -> PrepareRow:
         arXiv:2405.19485, section III-B, "Data structure requirements".
     """
     _check("q_prime", tensor, memory)
-    return prepare_row(tensor.columns, memory, "Q'")
+    require("q_prime", "walk_bits", walk_bits, WalkBits)
+    return prepare_row(memory._coarse(tensor.columns, walk_bits), memory, "Q'")
 
 
 def r(tensor: StoredTensor, memory: Memory) -> PrepareRow:

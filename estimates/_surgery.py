@@ -14,8 +14,8 @@ from bloqs.core.expand import flatten, place
 from bloqs.core.measurement import FIX_CZ
 from bloqs.core.sizes import Size, at_most
 from bloqs.fan_out import FanOut, Spread
-from bloqs.loading.pairing import PairedPick
-from bloqs.loading.select import EraseBlock, WriteBlock
+from bloqs.loading.part import LookupPart
+from bloqs.loading.select import WriteBlock
 from bloqs.staged_bloq import StagedBloq, forward_of
 from bloqs.stages import Call, Interleaved, Stage
 from estimates._gate_set import instructions
@@ -44,7 +44,7 @@ def fan_out_depth(bloq: StagedBloq, of_callees: Size) -> Size:
         return at_most(bloq.fan_outs, of_callees) if bloq.blocks.has_data else bloq.fan_outs
     if isinstance(forward, Carry):
         return _gate_by_gate(bloq)
-    if isinstance(forward, EraseBlock | PairedPick):
+    if isinstance(forward, LookupPart):
         return of_callees - sum(map(_merged_fix_ups, bloq.structure))
     return of_callees
 

@@ -18,6 +18,9 @@ from estimates.plan import Plan
 from estimates.rounding import Angles, RoundingBound
 from estimates.syntheses import SYNTHESES
 
+# The search for a memory's ancillas stops when it is within one part in this many.
+_FINEST_STEP = 128
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -54,6 +57,9 @@ class Priced(NamedTuple):
 
 class QubitLimitError(InputError):
     """No setting of the memory fits in the qubits allowed."""
+
+    #: The fewest qubits that any setting takes.
+    least = 0
 
 
 def precision_share(plan: Plan) -> Size:
@@ -98,27 +104,38 @@ def price(
     if max_qubits is None or priced.costs.logical_qubits <= max_qubits:
         return priced
     if widest.narrowed(0) is not None:
-        priced = _largest_blocks(
-            lambda most: with_memory(widest.narrowed(most) or widest), max_qubits
-        )
+        priced = _narrowed(widest, with_memory, max_qubits)
     if priced.costs.logical_qubits > max_qubits:
-        raise QubitLimitError(
+        error = QubitLimitError(
             f"{plan.method_name or plan.task} with {memory.name} needs at least "
             f"{priced.costs.logical_qubits:,} logical qubits, and --max-qubits is {max_qubits:,}"
         )
+        error.least = priced.costs.logical_qubits
+        raise error
     return priced
 
 
-def _largest_blocks(with_blocks: Callable[[int], Priced], max_qubits: int) -> Priced:
-    """Qubits rise and T gates fall with the block size, and a block alone takes 2**bits qubits."""
-    fits, too_many = 0, max_qubits.bit_length()
-    while too_many - fits > 1:
-        middle = (fits + too_many) // 2
-        if with_blocks(middle).costs.logical_qubits <= max_qubits:
-            fits = middle
-        else:
-            too_many = middle
-    return with_blocks(fits)
+def _narrowed(widest: Memory, with_memory: Callable[[Memory], Priced], max_qubits: int) -> Priced:
+    """The setting with the fewest T gates that fits, or else the one with the fewest qubits."""
+
+    def largest(setting: Callable[[int], Memory | None], too_large: int) -> Priced:
+        """By bisection, since qubits rise and T gates fall with the setting."""
+        fits = 0
+        while too_large - fits > 1 + fits // _FINEST_STEP:
+            middle = (fits + too_large) // 2
+            if with_memory(setting(middle) or widest).costs.logical_qubits <= max_qubits:
+                fits = middle
+            else:
+                too_large = middle
+        return with_memory(setting(fits) or widest)
+
+    bits = max_qubits.bit_length()
+    found = [largest(widest.narrowed, bits)]
+    if widest.within(0) is not None:
+        found.append(largest(widest.within, 2 ** (bits + 1)))
+    return min(
+        found, key=lambda each: (max(each.costs.logical_qubits, max_qubits), each.costs.t_count)
+    )
 
 
 def _filter_error(plan: Plan) -> Size:

@@ -15,11 +15,9 @@ from bloqs.core.abbreviation import written_out
 from bloqs.core.angles import AXES
 from bloqs.core.fold import COUNT, DEPTH, WIDTH, Fold
 from bloqs.core.sizes import Size, collected, plain
-from bloqs.loading.monomials import MoreMonomials
-from bloqs.loading.pairing import PairedPick
-from bloqs.loading.select import LoadBlock
+from bloqs.loading.part import LookupPart
 from bloqs.loading.shared_select import SharedSelect
-from bloqs.lookup import Lookup, OracleLookup
+from bloqs.lookup import OracleLookup
 from bloqs.staged_bloq import Controlled, StagedBloq, forward_of
 from bloqs.walk import WalkStep
 from estimates import _foreign
@@ -78,8 +76,6 @@ class Totals(NamedTuple):
     fixed_angles: Size = 0
 
 
-_QUERIES = (Lookup, PairedPick)
-_SELECTS = (LoadBlock, MoreMonomials)
 _T_GATES_OF_AN_AND = 4
 _RULES = (COUNT, COUNT, COUNT, COUNT, COUNT, DEPTH, DEPTH, WIDTH, COUNT, COUNT, DEPTH, COUNT)
 
@@ -152,10 +148,9 @@ def _with_own_part(bloq: StagedBloq, totals: Totals) -> Totals:
         bare = bare.subbloq
     if isinstance(bare := forward_of(bare), WalkStep):
         totals = totals._replace(walk_calls=1)
-    elif isinstance(bare, _QUERIES):
-        totals = totals._replace(memory_queries=1, lookup_t_gates=totals.t_gates)
-    elif isinstance(bare, _SELECTS):
-        totals = totals._replace(lookup_t_gates=totals.t_gates)
+    elif isinstance(bare, LookupPart):
+        queries = 1 if bare.is_query else totals.memory_queries
+        totals = totals._replace(memory_queries=queries, lookup_t_gates=totals.t_gates)
     elif isinstance(bare, SharedSelect):
         totals = Totals(*map(collected, totals))
     return totals._replace(

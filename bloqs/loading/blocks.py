@@ -46,6 +46,10 @@ class Blocks(abc.ABC):
         """A row for each block, with the leading bits of its words, and how many bits that is."""
 
     @property
+    def _rows(self) -> Size:
+        return 2**self.address_bits
+
+    @property
     def width(self) -> Size:
         return self.words * self.word_bits
 
@@ -97,11 +101,12 @@ class Blocks(abc.ABC):
 
     def rectangles(self, row_bits: Size) -> tuple[Rectangles, Rectangles]:
         """With 2**row_bits monomials to a rectangle: the first, and the sum of all the others."""
+        rows = self._rows if row_bits == self.address_bits else 2**row_bits
         if not self.has_data:
-            gates, layers = 2**row_bits * self.width, 2**row_bits + self.width - 1
+            gates, layers = rows * self.width, rows + self.width - 1
             others = 2 ** (self.address_bits - row_bits) - 1
             return Rectangles(gates, layers), Rectangles(others * gates, others * layers)
-        grouped = self._coefficients[0].reshape(-1, 2**row_bits, self.words)
+        grouped = self._coefficients[0].reshape(-1, rows, self.words)
         by_row = _count_ones(grouped)
         columns = _count_ones(np.bitwise_or.reduce(grouped, axis=1))
         layers = np.maximum(0, np.count_nonzero(by_row, axis=1) + columns - 1)

@@ -8,6 +8,7 @@ from qualtran import Bloq
 from bloqs.core.gates import AND, X, cnot
 from bloqs.core.sizes import Size, at_most
 from bloqs.fan_out import Spread
+from bloqs.loading.part import LookupPart
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Call, Loop, Registers, Stage, Undo, Wires, Wiring, call
 
@@ -17,7 +18,7 @@ Calls = Iterable[tuple[Bloq, Wiring]]
 
 
 @frozen(cache_hash=True)
-class MoreMonomials(StagedBloq):
+class MoreMonomials(LookupPart):
     """Multiplies the monomials `old` of `size` bits by one more `bit`, all at once."""
 
     size: Size

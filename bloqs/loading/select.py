@@ -16,6 +16,7 @@ from bloqs.core.sizes import Size, at_least, at_most
 from bloqs.fan_out import FanOut, Spread
 from bloqs.loading.blocks import Blocks
 from bloqs.loading.monomials import Calls, Monomials, walk, walk_tally
+from bloqs.loading.part import LookupPart
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import (
     Call,
@@ -59,7 +60,7 @@ class WriteBlock(StagedBloq):
     creates = ("block",)
 
     def registers(self) -> dict[str, Size]:
-        return {"monomials": 2**self.blocks.address_bits, "block": self.blocks.width}
+        return {"monomials": self.blocks._rows, "block": self.blocks.width}
 
     @property
     def fan_outs(self) -> Size:
@@ -78,7 +79,7 @@ class WriteBlock(StagedBloq):
 
 
 @frozen(cache_hash=True)
-class LoadBlock(StagedBloq):
+class LoadBlock(LookupPart):
     """Writes the `block` at `address` by a walk over its a bits' monomials: about 2**a Ands.
 
     Its inverse measures the block. To mend the sign it holds the monomials of the last `held_bits`
@@ -132,7 +133,7 @@ class Select(StagedBloq):
 
 
 @frozen(cache_hash=True)
-class EraseBlock(StagedBloq):
+class EraseBlock(LookupPart):
     """Measures `block`, and mends the sign by CZs between walked and held monomials."""
 
     blocks: Blocks

@@ -7,12 +7,19 @@ longest address are low: they pick a word from a block. The others are high, and
 import abc
 from collections.abc import Iterable
 from functools import cached_property
+from typing import ClassVar
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable
 from bloqs.arithmetic import Add
-from bloqs.core.sizes import Size, at_least, is_symbolic
+from bloqs.core.sizes import Size, at_least
+from bloqs.loading._cuts import Tables, filled
+from bloqs.loading._fitting import best_runs
+from bloqs.loading._grid import Grid
+from bloqs.loading._indicators import branch, held_qubits, hold, indicators_in
+from bloqs.loading._levels import HeldLevel
+from bloqs.loading._walked import Subtree
 from bloqs.loading.blocks import PairedBlocks, SubtreeBlocks
 from bloqs.loading.monomials import Monomials, extend, first_monomials
 from bloqs.loading.pairing import PairedPick
@@ -70,7 +77,7 @@ class SharedSelect(StagedBloq):
     tree: AmplitudeTree
     word_bits: Size
     block_bits: Size
-    acts_through = (Add, Level)
+    acts_through = (Add, Level, HeldLevel, Subtree)
 
     @property
     @abc.abstractmethod
@@ -83,6 +90,10 @@ class SharedSelect(StagedBloq):
             "target": tree.target_bits,
             "gradient": self.word_bits,
         }
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return Tables.of(self.tree, self.word_bits)
 
     @cached_property
     def _high_bits(self) -> Size:
@@ -98,68 +109,98 @@ class SharedSelect(StagedBloq):
     def _high_target_bits(self) -> Size:
         return self._high_bits - self.tree.address_bits + self._low_address_bits
 
-    @abc.abstractmethod
-    def _level(
-        self, q: Registers, table: AngleTable, low_bits: Size, target: Wires | None
-    ) -> Iterable[Stage]: ...
-
-    def _lower_levels(self, q: Registers) -> Iterable[Stage]:
-        """Those below the first level that has all the high bits. Each adds a low bit."""
-        tree, first, start = self.tree, self._high_target_bits, self._low_address_bits
-
-        def descend(step: Size) -> Iterable[Stage]:
-            depth = first + step + 1
-            yield extend(q.low, start + step, q.target[depth - 1])
-            yield from self._level(q, tree.level(depth), start + step + 1, q.target[depth])
-
-        yield Loop("l", tree.target_bits - 1 - first, descend)
-        if tree.has_phases:
-            yield extend(q.low, self.block_bits - 1, q.target[-1])
-            yield from self._level(q, tree.phases, self.block_bits, None)
-
     def __str__(self) -> str:
         return "Shared select"
 
 
 @frozen(cache_hash=True)
 class HeldSelect(SharedSelect):
-    """Holds the monomials of the high bits, and adds to them as the levels add bits.
+    """Holds the indicators of the high bits, and adds to them as the levels add bits.
 
     Each level writes its own block from them, so no And among them is computed twice.
     """
 
     first_level = 0
+    #: Whether all bits are low, so that each table is one block that X gates write.
+    _is_resident: ClassVar[bool] = False
+
+    @cached_property
+    def _grids(self) -> tuple[Grid, Grid]:
+        grid = self._tables.grid
+        return grid.first(self._high_bits), grid.after(self._high_bits).first(self.block_bits)
 
     def ancillas(self) -> dict[str, Size]:
-        return {"high": 2**self._high_bits, "low": 2**self.block_bits}
+        high, low = map(held_qubits, self._grids)
+        return {"high": 0 if self._is_resident else high, "low": low}
 
-    def _level(
-        self, q: Registers, table: AngleTable, low_bits: Size, target: Wires | None
-    ) -> Iterable[Stage]:
-        high_bits = table.address_bits - low_bits
-        yield call(
-            Level(PairedBlocks(table, self.word_bits, low_bits), is_phase=target is None),
-            high=first_monomials(q.high, high_bits),
-            low=first_monomials(q.low, low_bits),
-            target=q.target[:0] if target is None else target,
-        )
+    def _table(self, q: Registers, index: Size, high_bits: Size, low_bits: Size) -> Iterable[Stage]:
+        for cut in filled(self._tables.cuts(index, high_bits, low_bits), self.tree, index):
+            is_phase = cut.signs or self._tables.is_phase(index)
+            yield call(
+                HeldLevel(cut, is_phase, self._is_resident),
+                high=q.high if self._is_resident else indicators_in(q.high, cut.high),
+                low=indicators_in(q.low, cut.low, chosen=cut.chosen)[: cut.indicators],
+                target=q.target[:0] if is_phase else q.target[index],
+                gradient=q.gradient[: cut.word.resolution],
+            )
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        bits, low_start = q.address + q.target, self._low_address_bits
-        low, start = bits[self._high_bits :], self.tree.address_bits - low_start
+        (high, low), low_start, upper = self._grids, self._low_address_bits, self._high_target_bits
+        bits, start = q.address + q.target, self.tree.address_bits - low_start
 
-        def descend(step: Size) -> Iterable[Stage]:
-            table = self.tree.level(step + 1)
-            if is_symbolic(step):  # the same size, in terms that cancel in the sum
-                table = AngleTable(start + step + 1)
-            yield extend(q.high, start + step, q.target[step])
-            yield from self._level(q, table, 0, q.target[step + 1])
+        def holding(high: Grid, low: Grid) -> list[Stage]:
+            both = [hold(high, bits, q.high), hold(low, bits[self._high_bits :], q.low)]
+            return both[self._is_resident :]
 
-        yield from (_hold(start, bits, q.high), _hold(low_start, low, q.low))
-        yield from self._level(q, self.tree.level(0), low_start, q.target[0])
-        yield Loop("l", self._high_target_bits, descend)
-        yield from self._lower_levels(q)
-        yield Undo(_hold(self._high_bits, bits, q.high), _hold(self.block_bits, low, q.low))
+        def add_high_bit(step: Size) -> Iterable[Stage]:
+            yield from self._table(q, step, start + step, 0)
+            yield branch(q.high, high.first(start + step), q.target[step])
+
+        def add_low_bit(step: Size) -> Iterable[Stage]:
+            yield from self._table(q, upper + step, self._high_bits, low_start + step)
+            yield branch(q.low, low.first(low_start + step), q.target[upper + step])
+
+        yield from holding(high.first(start), low.first(low_start))
+        yield Loop("l", upper, add_high_bit)
+        yield Loop("l", self.block_bits - low_start, add_low_bit)
+        yield from self._table(q, self._tables.last, self._high_bits, self.block_bits)
+        yield Undo(*holding(high, low))
+
+
+@frozen(cache_hash=True)
+class _ResidentSelect(HeldSelect):
+    """Writes each whole table into qubits, and picks its word in logarithmic depth."""
+
+    _is_resident = True
+
+
+@frozen(cache_hash=True)
+class _FittedSelect(SharedSelect):
+    """Visits the high bits in turn, with the blocks that take the fewest Ands in about `qubits`.
+
+    The levels fall into runs, each of which shares one visit. It needs numbers for sizes.
+    """
+
+    block_bits: Size = field(default=0, init=False)
+    qubits: int = 0
+    first_level = 0
+
+    def stages(self, q: Registers) -> Iterable[Stage]:
+        tables, bits = self._tables, q.address + q.target
+        for run in best_runs(tables, self.qubits):
+            cuts, start = [], run.high_bits + run.groups.middle.bits
+            for index in range(run.first, run.last + 1):
+                low_bits = tables.first_bits + index - start
+                own = tables.cuts(index, run.high_bits, low_bits, run.groups)
+                cuts += [evolve(cut, visited=True) for cut in filled(own, self.tree, index)]
+            subtree = Subtree(tuple(cuts), tables.is_phase(run.last), run.held_bits)
+            sizes = subtree.registers()
+            yield call(
+                subtree,
+                path=bits[: sizes["path"]],
+                target=bits[sizes["path"] :][: sizes["target"]],
+                gradient=q.gradient[: sizes["gradient"]],
+            )
 
 
 @frozen(cache_hash=True)
@@ -177,8 +218,27 @@ class WalkedSelect(SharedSelect):
     def _blocks(self) -> SubtreeBlocks:
         return SubtreeBlocks(self.tree, self.word_bits, self._low_address_bits, self.block_bits)
 
+    @property
+    def _stored_bits(self) -> Size:
+        first = self.tree.address_bits + self.first_level
+        return (2 ** (self.tree.largest_table_bits + 1) - 2**first) * self.word_bits
+
     def ancillas(self) -> dict[str, Size]:
         return {"block": self._blocks.width, "low": 2**self.block_bits, "word": self.word_bits}
+
+    def _lower_levels(self, q: Registers) -> Iterable[Stage]:
+        """Those below the first level that has all the high bits. Each adds a low bit."""
+        tree, first, start = self.tree, self._high_target_bits, self._low_address_bits
+
+        def descend(step: Size) -> Iterable[Stage]:
+            depth = first + step + 1
+            yield extend(q.low, start + step, q.target[depth - 1])
+            yield from self._level(q, tree.level(depth), start + step + 1, q.target[depth])
+
+        yield Loop("l", tree.target_bits - 1 - first, descend)
+        if tree.has_phases:
+            yield extend(q.low, self.block_bits - 1, q.target[-1])
+            yield from self._level(q, tree.phases, self.block_bits, None)
 
     def _level(
         self, q: Registers, table: AngleTable, low_bits: Size, target: Wires | None

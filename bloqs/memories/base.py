@@ -9,6 +9,7 @@ from qualtran import Bloq
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable
 from bloqs.core.sizes import Size
 from bloqs.errors import InputError
+from bloqs.loading._words import coarsened
 from bloqs.loading.shared_select import SharedSelect
 
 __all__ = ["ExactAngles", "Memory"]
@@ -40,6 +41,18 @@ class Memory(abc.ABC):
     def narrowed(self, block_bits: int) -> "Memory | None":
         """This memory with at most 2**block_bits words at once, if it trades qubits for gates."""
         return None
+
+    def within(self, ancillas: int) -> "Memory | None":
+        """This memory on about so many ancillas, if it can trade more finely than `narrowed`."""
+        return None
+
+    def _coarse(self, tree: AmplitudeTree, walk_bits: int | None) -> AmplitudeTree:
+        """The tree that a walk reads. A memory that packs the non-zeros rounds its own angles."""
+        return tree if self.follows_nonzeros else coarsened(tree, walk_bits, self.angle_bits)
+
+    def _looks_up_as(self, kind: "type[Memory]") -> bool:
+        """Whether it has that class's `lookup`. A subclass's own must be used for every table."""
+        return type(self).lookup is kind.lookup
 
 
 @frozen(cache_hash=True)

@@ -3,7 +3,8 @@
 from attrs import frozen
 from qualtran import Bloq
 
-from bloqs.amplitude_tree import AngleTable
+from bloqs.amplitude_tree import AmplitudeTree, AngleTable
+from bloqs.loading.shared_select import SharedSelect, _ResidentSelect
 from bloqs.lookup import Lookup
 from bloqs.memories.base import Memory
 
@@ -16,3 +17,8 @@ class Qram(Memory):
 
     def lookup(self, table: AngleTable) -> Bloq:
         return Lookup(table, self.angle_bits, table.address_bits, copy_first=True)
+
+    def shared_select(self, tree: AmplitudeTree) -> SharedSelect | None:
+        if tree.target_bits == 0 or not self._looks_up_as(Qram):
+            return None
+        return _ResidentSelect(tree, self.angle_bits, tree.largest_table_bits)

@@ -1,14 +1,16 @@
 """Memory `qroam`."""
 
 import attrs
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable
 from bloqs.core.abbreviation import abbreviated
-from bloqs.core.sizes import Size, at_least, at_most, bits_for
+from bloqs.core.sizes import Size, at_least, at_most, bits_for, is_symbolic
+from bloqs.loading._cuts import Tables
+from bloqs.loading._fitting import best_held, held
 from bloqs.loading.pairing import PairedLookup
-from bloqs.loading.shared_select import HeldSelect, SharedSelect, WalkedSelect
+from bloqs.loading.shared_select import HeldSelect, SharedSelect, WalkedSelect, _FittedSelect
 from bloqs.lookup import Lookup
 from bloqs.memories.base import Memory
 
@@ -26,31 +28,44 @@ class Qroam(Memory):
     """
 
     max_block_bits: int | None = None
+    max_ancillas: int | None = field(default=None, kw_only=True)
 
     def lookup(self, table: AngleTable) -> Bloq:
-        if self.max_block_bits == 0:
+        most = self.max_block_bits
+        if most is None and self.max_ancillas is not None:
+            # Beside its words, a block has a constant, and the pick has a word and its products.
+            words = self.max_ancillas // (self.angle_bits + 1) - 3
+            most = max(1, words).bit_length() - 1
+        if most == 0:
             return Lookup(table, self.angle_bits)
         block_bits = _best_block_bits(table.address_bits + 1, self.angle_bits + 2)
         block_bits = abbreviated(f"k_{table.address_bits}_by_{self.angle_bits}", block_bits)
-        if self.max_block_bits is None:
+        if most is None:
             return PairedLookup(table, self.angle_bits, block_bits)
-        block_bits = at_most(self.max_block_bits, block_bits)
-        return PairedLookup(table, self.angle_bits, block_bits, narrow=True)
+        return PairedLookup(table, self.angle_bits, at_most(most, block_bits), narrow=True)
 
     def shared_select(self, tree: AmplitudeTree) -> SharedSelect | None:
-        if type(self).lookup is not Qroam.lookup:  # a subclass's own lookup must be used
-            return None
-        most = self.max_block_bits
-        if tree.target_bits == 0 or (most is not None and most < _LEAST_SHARED_BITS):
+        if tree.target_bits == 0 or not self._looks_up_as(Qroam):
             return None
         least = int(tree.has_phases)
         block_bits = _best_block_bits(tree.largest_table_bits, self.angle_bits + 1, least)
         table = f"{tree.address_bits + tree.target_bits}{'_phased' * least}"
         block_bits = abbreviated(f"k_{table}", block_bits, positive=tree.has_phases)
-        if most is None:
+        if (most := self.max_block_bits) is not None:
+            if most < _LEAST_SHARED_BITS:
+                return None
+            # A subtree has twice the words of its last level.
+            return WalkedSelect(tree, self.angle_bits, at_most(most - 1, block_bits))
+        tables = Tables.of(tree, self.angle_bits)
+        if not tables.is_regular and not is_symbolic(self.angle_bits):
+            block_bits = best_held(tables).block_bits
+        if self.max_ancillas is None or held(tables, block_bits).qubits <= self.max_ancillas:
             return HeldSelect(tree, self.angle_bits, block_bits)
-        # A subtree has twice the words of its last level.
-        return WalkedSelect(tree, self.angle_bits, at_most(most - 1, block_bits))
+        return _FittedSelect(tree, self.angle_bits, self.max_ancillas)
+
+    def within(self, ancillas: int) -> "Qroam | None":
+        is_ours = self._looks_up_as(Qroam) and type(self).narrowed is Qroam.narrowed
+        return attrs.evolve(self, max_block_bits=None, max_ancillas=ancillas) if is_ours else None
 
     def narrowed(self, block_bits: int) -> "Qroam":
         return attrs.evolve(self, max_block_bits=block_bits)

@@ -3,7 +3,10 @@
 from attrs import frozen
 from qualtran import Bloq
 
-from bloqs.amplitude_tree import AngleTable
+from bloqs.amplitude_tree import AmplitudeTree, AngleTable
+from bloqs.core.sizes import is_symbolic
+from bloqs.loading._cuts import Tables
+from bloqs.loading.shared_select import SharedSelect, _FittedSelect
 from bloqs.lookup import Lookup
 from bloqs.memories.base import Memory
 
@@ -16,3 +19,10 @@ class Qrom(Memory):
 
     def lookup(self, table: AngleTable) -> Bloq:
         return Lookup(table, self.angle_bits)
+
+    def shared_select(self, tree: AmplitudeTree) -> SharedSelect | None:
+        if tree.target_bits == 0 or is_symbolic(self.angle_bits) or not self._looks_up_as(Qrom):
+            return None
+        if Tables.of(tree, self.angle_bits).is_regular:  # monomials then take a few Ands less
+            return None
+        return _FittedSelect(tree, self.angle_bits, qubits=0)

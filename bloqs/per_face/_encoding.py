@@ -43,6 +43,7 @@ class FaceEncoding(Encoding):
         memory: The memory from which angles are read.
         transform: "fourier", "hadamard", "dct", or any unitary L x L matrix.
         conjugate: Whether to take the complex conjugate of the walk, as for `Encoding`.
+        walk_bits: The bits of the walk's coarsest angles, as for `Encoding`.
 
     Registers:
         column, walk_row, gradient: As for `Encoding`. There is no `walk_face`.
@@ -82,7 +83,7 @@ class FaceEncoding(Encoding):
     @cached_property
     def q(self) -> Isometry:
         faces = self.faces.conjugate if self.conjugate else self.faces
-        return _IsometryQ(self, columns(faces, self.memory))
+        return _IsometryQ(self, columns(faces, self.memory, self.walk_bits))
 
     def prepare_tensor(self) -> PrepareFaces:
         return PrepareFaces(self.faces, self.memory)
@@ -95,11 +96,15 @@ class FaceEncoding(Encoding):
         known = self.tensor.data is not None or self.tensor.cells is not None
         return FaceTransform(self.tensor.shape[2], self.memory, self.transform, known).adjoint()
 
-    def as_stored(self) -> tuple[np.ndarray, np.ndarray]:
-        """The L shares of the norm and the L x M x N unit faces, with the memory's rounding."""
+    def as_stored(self, *, walk: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The L shares of the norm and the L x M x N unit faces, with the memory's rounding.
+
+        They are those of the first state, or else those that the `walk` reads.
+        """
         (rows, width, faces), stored = self.tensor.shape, (self.faces, self.memory)
         norms = column_norms(*stored).amplitudes
-        units = columns(*stored).amplitudes.reshape(norms.shape[1], len(norms), -1)
+        units = columns(*stored, self.walk_bits if walk else None).amplitudes
+        units = units.reshape(norms.shape[1], len(norms), -1)
         units = units.transpose(1, 2, 0) * norms[:, None]
         return face_norms(*stored).amplitudes[0, :faces].real, units[:faces, :rows, :width]
 

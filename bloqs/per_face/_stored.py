@@ -67,7 +67,7 @@ def face_norms(faces: StoredTensor, memory: Memory) -> PrepareRow:
         tree = AmplitudeTree.from_rows(norms[None], "positive")
     elif cells := faces.cells:
         tree = evolve(tree, cells=cells.norms(cells.coordinates.array[:, 1:] * [0, 1]))
-    return prepare_row(tree, memory, "F")
+    return prepare_row(tree._padded_from(faces.shape[2]), memory, "F")
 
 
 def column_norms(faces: StoredTensor, memory: Memory) -> PrepareRow:
@@ -77,10 +77,11 @@ def column_norms(faces: StoredTensor, memory: Memory) -> PrepareRow:
         tree = AmplitudeTree.from_rows(np.linalg.norm(faces.data.array, axis=0).T, "positive")
     elif cells := faces.cells:
         tree = evolve(tree, cells=cells.norms(cells.coordinates.array[:, [2, 1]]))
+    tree = tree._padded_from(faces.shape[2], faces.shape[1])
     return prepare_row(_by_tube(tree, faces), memory, "P''")
 
 
-def columns(faces: StoredTensor, memory: Memory) -> PrepareRow:
+def columns(faces: StoredTensor, memory: Memory, walk_bits: int | None = None) -> PrepareRow:
     """Q': given column j and face k, prepares that column of that face."""
     entries: Entries = "complex" if faces.is_complex else "real"
     tree = AmplitudeTree(faces.column_bits + faces.face_bits, faces.row_bits, entries)
@@ -91,7 +92,8 @@ def columns(faces: StoredTensor, memory: Memory) -> PrepareRow:
         row, column, face = cells.coordinates.array.T
         where = np.column_stack([joined(column, face, faces.face_bits), row])
         tree = evolve(tree, cells=Cells(Data(where), cells.values))
-    return prepare_row(_by_tube(tree, faces), memory, "Q'")
+    tree = _by_tube(tree._padded_from(*faces.shape[1:], faces.shape[0]), faces)
+    return prepare_row(memory._coarse(tree, walk_bits), memory, "Q'")
 
 
 @frozen(cache_hash=True)
@@ -101,8 +103,8 @@ class PrepareFaces(Preparation):
         |0>|0>|0>  ->  sum over i, j, k of A[i, j, k] |i>|j>|k> / |A|_F.
 
     It costs three preparations: F for the norms of the faces, P'' for the norms of a face's
-    columns, and Q' for a column. The walk by face reads the same tables, so both see the same
-    rounded tensor.
+    columns, and Q' for a column. The walk by face reads the same tables, unless its encoding
+    has `walk_bits`.
 
     Args:
         tensor: The transformed tensor, which is `FaceEncoding.faces`.

@@ -15,6 +15,7 @@ from bloqs.core.expand import register_sizes
 from bloqs.core.gates import AND, CNOT, X, cnots, masked_copy
 from bloqs.core.sizes import Size, at_least, at_most, largest
 from bloqs.fan_out import FanOut
+from bloqs.loading.part import parts_of
 from bloqs.memories.base import Memory
 from bloqs.sparse._hashing import Keys, perfect_hash
 from bloqs.sparse._tables import WordTable, word_lookup
@@ -100,6 +101,11 @@ class Dictionary(StagedBloq):
             word_lookup(self.memory, slots, self._check_bits + self._value_bits),
         )
 
+    @property
+    def _stored_bits(self) -> Size:
+        displacements = self._is_hashed * 2**self.count_bits * (self.count_bits + 1)
+        return displacements + 2**self._slot_bits * (self._check_bits + self._value_bits)
+
     @cached_property
     def _junk(self) -> dict[str, Size]:
         displace, read = (register_sizes(each).get("junk", 0) for each in self._lookups)
@@ -129,10 +135,7 @@ class Dictionary(StagedBloq):
         return Interleaved({FanOut(weight): times for weight, times in weights.items()}, calls)
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        parts, start = {}, 0
-        for name, size in self._junk.items():
-            parts[name], start = q.junk[start : start + size], start + size
-        junk, (displace, read) = Registers(parts), self._lookups
+        junk, (displace, read) = parts_of(q.junk, self._junk), self._lookups
         checks, hashed = self._check_bits, self._is_hashed
         bucket = junk.scrambled[-self.count_bits :]
         wanted = junk.scrambled[self._key_bits - checks :]

@@ -103,6 +103,10 @@ class Exchange(StagedBloq):
     moves: Dictionary
     acts_through = (Shift,)
 
+    @property
+    def _stored_bits(self) -> Size:
+        return 2**self.find.shifts.address_bits * self.find.target_bits + self.moves._stored_bits
+
     def registers(self) -> dict[str, Size]:
         sizes = self.find.registers()
         del sizes["position"]

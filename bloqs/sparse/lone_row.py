@@ -17,6 +17,7 @@ __all__: list[str] = []
 
 
 def lone_row(row: AmplitudeTree, memory: Memory, name: str, seed: int) -> PrepareRow:
+    row = evolve(row, sides=None)  # so that this memory's formulas are exact for any sides
     is_packed = _is_packed(row)
     if is_symbolic(is_packed):
         return _WholeOrPacked(row, memory, name)

@@ -1,16 +1,20 @@
 """The trade of logical qubits for T gates that `--max-qubits` makes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from bloqs.errors import InputError
 from estimates.budget import Priced, QubitLimitError, price
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
+from estimates.rounding import Angles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# Each point has at most this share of the spare qubits of the next.
+_STEP = 0.6
 
 
 class Point(NamedTuple):
@@ -30,24 +34,24 @@ class TradeOff(NamedTuple):
         return _point(self.priced)
 
     def points(self) -> list[Point]:
-        """All that a limit can give, from the fewest qubits up to no limit."""
-        plan = replace(self.priced.plan, angle_bits=self.priced.budget.angle_bits)
-        tensor, meter, limit = self.priced.tensor, Meter(), None
-        points: list[Point] = []
-        while True:
-            try:
-                priced = price(
-                    plan,
-                    tensor,
-                    self.memory,
-                    synthesis=self.synthesis,
-                    max_qubits=limit,
-                    meter=meter,
-                )
-            except QubitLimitError:
-                return points[::-1]
-            points.append(_point(priced))
-            limit = points[-1].logical_qubits - 1
+        """What limits give, from the fewest qubits up to no limit."""
+        budget, meter = self.priced.budget, Meter()
+        angles = Angles(budget.angle_bits, budget.angle_error)
+        plan, tensor = self.priced.plan, self.priced.tensor
+        priced = partial(price, plan, tensor, self.memory, synthesis=self.synthesis)
+
+        def within(limit: int | None) -> Point:
+            """A point that its own qubits, given as the limit, lead to again."""
+            point = _point(priced(max_qubits=limit, meter=meter, angles=angles))
+            return point if limit in (None, point.logical_qubits) else within(point.logical_qubits)
+
+        points = [within(None)]
+        try:
+            within(1)
+        except QubitLimitError as error:
+            while (spare := points[-1].logical_qubits - error.least) > 0:
+                points.append(within(error.least + int(spare * _STEP)))
+        return sorted({*points, self.chosen})
 
 
 def _point(priced: Priced) -> Point:
@@ -59,7 +63,7 @@ def plot_trade_offs(curves: Mapping[str, Sequence[Point]], chosen: Sequence[Poin
 
     figure, (axes,) = new_figure(size=(7.5, 4))
     for index, (label, points) in enumerate(curves.items()):
-        # Between two points, a limit gives the one with fewer qubits.
+        # Between two points, a limit gives at most the T-count of the one with fewer qubits.
         style = f"{MARKERS[index % len(MARKERS)]}-"
         axes.plot(*_columns(points), style, drawstyle="steps-post", label=literal(label))
     ring = {"markersize": 13, "markerfacecolor": "none", "color": "black"}

@@ -63,10 +63,11 @@ def test_qroam_takes_about_the_fewest_t_gates_of_any_split(rows, size, bits, ent
 
 def test_the_ands_are_those_of_one_select_the_picks_and_the_adders():
     b, low, high, levels = 14, 10, 13, 12
-    monomials = 2**high - high - 1 + 2**low - low - 1
-    picks = sum(b * 2 ** (bits - 1) for bits in range(1, low + 1))
+    indicators = 2**high - 2 + 2**low - 2
+    # Only the last level's angles carry a sign. The others are one bit shorter.
+    picks = 2 ** (low - 1) + sum((b - 1) * 2 ** (bits - 1) for bits in range(1, low + 1))
     costs = costs_of(PrepareRow(AmplitudeTree(12, levels, "real"), Qroam(b)), 1)
-    assert costs.toffolis == monomials + picks + levels * (b - 1)
+    assert costs.toffolis == indicators + picks + levels * (b - 1)
 
 
 @pytest.mark.parametrize(("rows", "size", "bits"), [(12, 12, 14), (7, 7, 16), (20, 2, 30)])

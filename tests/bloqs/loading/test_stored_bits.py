@@ -1,0 +1,98 @@
+"""Tables without their padding, short words, and picks that run side by side."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bloqs.amplitude_tree import AmplitudeTree, StoredTensor
+from bloqs.isometries import BlockEncoding, Encoding
+from bloqs.loading import _words
+from bloqs.loading.part import stored_bits
+from bloqs.memories import Oracle, Qram, Qroam, Qrom
+from bloqs.phase_gradient import WithGradient
+from bloqs.prepare_row import PrepareRow, q_prime
+from estimates.costs import costs_of
+from estimates.qasm import to_qasm
+from qtsvd._verification.circuit import verify_circuit
+from tests.bloqs.consistency import assert_consistent
+from tests.estimates.qasm_reader import count_qasm
+
+
+def values_of(kind, shape, seed=0):
+    rng = np.random.default_rng(seed)
+    signed = rng.normal(size=shape)
+    if kind == "spiky":
+        signed *= 10.0 ** rng.integers(-3, 4, shape) * (rng.random(shape) < 0.5)
+        signed.flat[0] = -1
+    elif kind == "complex":
+        return signed + 1j * rng.normal(size=shape)
+    return 5 + 0.2 * signed if kind == "smooth" else signed
+
+
+KINDS = st.sampled_from(["signed", "spiky", "complex", "smooth"])
+
+
+def memories(bits):
+    return [Qrom(bits), Qram(bits), Qroam(bits), *(Qroam(bits).within(n) for n in (30, 60, 120))]
+
+
+def assert_costs_what_it_exports(bloq):
+    costs, counted = costs_of(bloq, 1), count_qasm("".join(to_qasm(bloq)), 1)
+    for figure in ("t_gates", "toffolis", "two_qubit_gates", "logical_qubits"):
+        assert getattr(costs, figure) == getattr(counted, figure), figure
+    assert counted.t_depth <= costs.t_depth
+    assert counted.depth <= costs.depth
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.tuples(*[st.integers(1, 7)] * 3), KINDS, st.sampled_from(memories(7)))
+def test_the_gates_prepare_the_data_and_cost_what_they_export(shape, kind, memory):
+    values = values_of(kind, shape)
+    encoding = Encoding(StoredTensor.from_array(values), memory)
+    assert verify_circuit(WithGradient(BlockEncoding(encoding)), values).failures == []
+    assert_costs_what_it_exports(BlockEncoding(encoding))
+
+
+@pytest.mark.parametrize("memory", memories(3)[:4], ids=repr)
+def test_a_padded_table_is_consistent_under_a_control(memory):
+    tree = AmplitudeTree.from_rows(values_of("signed", (3, 3)))
+    assert_consistent(PrepareRow(tree, memory), under_control=True)
+
+
+@pytest.mark.parametrize("kind", [Qrom, Qroam, Qram])
+def test_a_tree_stores_one_angle_for_each_split_and_a_sign_for_each_lone_leaf(kind):
+    columns, rows, faces, bits = 11, 5, 9, 10
+    splits, pairs, lone = rows * faces - 1, rows * (faces // 2), rows
+    least = columns * ((splits - pairs) * (bits - 1) + pairs * bits + lone)
+    found = stored_bits(q_prime(StoredTensor((rows, columns, faces)), kind(bits)))
+    assert least <= found < 1.4 * least  # with padding it would be 4 times as many
+    assert kind is not Qram or found == least
+    assert stored_bits(q_prime(StoredTensor((4, 2, 2)), Oracle(bits))) == 2 * 7 * bits
+
+
+@pytest.mark.parametrize(("kind", "most"), [(Qrom, 1.15), (Qroam, 1.15), (Qram, 1.05)])
+def test_one_more_row_column_and_face_cost_little_more(kind, most):
+    shapes = (1024, 1024, 64), (1025, 1025, 65)
+    small, large = (costs_of(q_prime(StoredTensor(each), kind(20)), 1) for each in shapes)
+    assert small.t_count < large.t_count < most * small.t_count
+    assert large.two_qubit_gates < 1.2 * small.two_qubit_gates
+
+
+def test_a_level_takes_a_few_layers_of_t_gates_beside_its_adder():
+    tensor = StoredTensor((4096, 4096, 1))
+    oracle, qroam = (costs_of(q_prime(tensor, kind(12)), 1) for kind in (Oracle, Qroam))
+    assert qroam.t_depth <= oracle.t_depth + 6 * 12
+    assert qroam.logical_qubits < 30_000
+
+
+@pytest.mark.parametrize("walk_bits", [2, 5, 9])
+@pytest.mark.parametrize("kind", ["signed", "spiky", "complex", "smooth"])
+def test_a_coarse_tree_is_the_same_in_every_memory(kind, walk_bits, monkeypatch):
+    monkeypatch.setattr(_words, "_OFFSET_PAYS", 0)  # as in a large table
+    tensor = StoredTensor.from_array(values_of(kind, (3, 2, 5)))
+    wanted = q_prime(tensor, Oracle(9), walk_bits).amplitudes
+    exact = tensor.columns.amplitudes(0)
+    assert np.linalg.norm(wanted - exact, axis=1).max() < 3 * np.pi / 2**walk_bits
+    for memory in memories(9)[:4]:
+        np.testing.assert_array_equal(q_prime(tensor, memory, walk_bits).amplitudes, wanted)
