@@ -32,12 +32,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bloqs.absolute_value import AbsoluteValue
     from bloqs.amplification import Amplified
+    from bloqs.amplitude_estimation import AmplitudeEstimation, GroverPowers, GroverStep
     from bloqs.amplitude_tree import AmplitudeTree, StoredTensor
     from bloqs.arithmetic import GreaterThan
     from bloqs.cirq_gates import to_circuit, to_qubits
     from bloqs.face_transform import FaceTransform
     from bloqs.filters import PaperFilter, PhaseFilter, QsvtFilter
     from bloqs.fourier_copy import FourierCopy
+    from bloqs.interference import Interference
     from bloqs.interop import as_block_encoding, as_qubitization_qpe, as_walk_operator
     from bloqs.isometries import BlockEncoding, Encoding, PPrime
     from bloqs.memories import ExactAngles, Memory, Oracle, Qram, Qroam, Qrom, Sparse
@@ -60,6 +62,7 @@ __all__ = [
     "QFT",
     "AbsoluteValue",
     "Amplified",
+    "AmplitudeEstimation",
     "AmplitudeTree",
     "Ansatz",
     "BlockEncoding",
@@ -71,7 +74,10 @@ __all__ = [
     "FaceTransform",
     "FourierCopy",
     "GreaterThan",
+    "GroverPowers",
+    "GroverStep",
     "HadamardTest",
+    "Interference",
     "MatrixBlockEncoding",
     "Memory",
     "Objective",
@@ -112,12 +118,14 @@ __all__ = [
 _MODULES = {
     "absolute_value": ("AbsoluteValue",),
     "amplification": ("Amplified",),
+    "amplitude_estimation": ("AmplitudeEstimation", "GroverPowers", "GroverStep"),
     "amplitude_tree": ("AmplitudeTree", "StoredTensor"),
     "arithmetic": ("GreaterThan",),
     "cirq_gates": ("to_circuit", "to_qubits"),
     "face_transform": ("FaceTransform",),
     "filters": ("PaperFilter", "PhaseFilter", "QsvtFilter"),
     "fourier_copy": ("FourierCopy",),
+    "interference": ("Interference",),
     "interop": ("as_block_encoding", "as_qubitization_qpe", "as_walk_operator"),
     "isometries": ("BlockEncoding", "Encoding", "PPrime"),
     "memories": ("ExactAngles", "Memory", "Oracle", "Qram", "Qroam", "Qrom", "Sparse"),

@@ -13,10 +13,25 @@ from bloqs.isometries import Encoding
 from bloqs.prepare_row import PrepareRow
 from bloqs.qft import QFT
 from bloqs.staged_bloq import StagedBloq
-from bloqs.stages import Registers, Stage, Undo, call
+from bloqs.stages import Registers, Stage, Undo, Wires, call
 from bloqs.walk import ControlledPowers
 
 __all__ = ["PhaseEstimation", "QtSVE"]
+
+
+def estimate_phase(
+    powers: StagedBloq, bits: Size, window: PrepareRow | None, phase: Wires
+) -> Iterable[Stage]:
+    """Phase estimation of any unitary, if `powers` applies it as many times as `phase` says."""
+    yield call(Hadamards(bits), x=phase) if window is None else call(window, target=phase)
+    yield call(powers)
+    yield call(QFT(bits).adjoint(), x=phase)
+
+
+def check_window(owner: StagedBloq, window: AmplitudeTree | None, bits: Size) -> None:
+    if window is not None and (sizes := (window.address_bits, window.target_bits)) != (0, bits):
+        shape = tuple(2**size for size in sizes)
+        refuse(owner, "window", f"a table of the shape (1, {2**bits})", shape)
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -57,22 +72,16 @@ class PhaseEstimation(StagedBloq):
     _symbol = "QPE"
 
     def __attrs_post_init__(self) -> None:
-        if self.window is not None:
-            sizes = self.window.address_bits, self.window.target_bits
-            if sizes != (0, self.bits):
-                shape = tuple(2**size for size in sizes)
-                refuse(self, "window", f"a table of the shape (1, {2**self.bits})", shape)
+        check_window(self, self.window, self.bits)
 
     def registers(self) -> dict[str, Size]:
         return {"phase": self.bits} | self.encoding.registers()
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        if self.window is None:
-            yield call(Hadamards(self.bits), x=q.phase)
-        else:
-            yield call(PrepareRow(self.window, self.encoding.memory, "Window"), target=q.phase)
-        yield call(ControlledPowers(self.encoding, self.bits))
-        yield call(QFT(self.bits).adjoint(), x=q.phase)
+        window = self.window and PrepareRow(self.window, self.encoding.memory, "Window")
+        return estimate_phase(
+            ControlledPowers(self.encoding, self.bits), self.bits, window, q.phase
+        )
 
 
 @frozen(cache_hash=True, field_transformer=checked)

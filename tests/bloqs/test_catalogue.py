@@ -24,7 +24,7 @@ def limits_for(name):
     if name.startswith(("reflection", "phased-")) or name in ("walk", "controlled-walk"):
         return {"walk_face": FACES, "face": FACES}
     whole = dict.fromkeys(["flag", "abs", "phase", "row", "column", "face"], 1)
-    if name.startswith(("amplif", "trunc", "recommend", "spectrum")):
+    if name.startswith(("ampli", "grover", "interference", "trunc", "recommend", "spectrum")):
         return whole | STARTS_BLANK
     return {"face": FACES} | STARTS_BLANK
 
