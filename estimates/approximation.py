@@ -36,7 +36,7 @@ _TOLERANCE, _SLACK = 0.1, 0.02
 #: An exact cost of so few terms keeps them all.
 _FEW_TERMS = 3
 _SIDE_BITS = (ROW_BITS, COLUMN_BITS, FACE_BITS)
-_REPEATS = ("D", "p", "R")
+_REPEATS = ("D", "p", "q", "R")
 
 
 class Approximate(NamedTuple):

@@ -64,7 +64,7 @@ class QubitLimitError(InputError):
 
 def precision_share(plan: Plan) -> Size:
     """What stored angles may add to the error, and rotations as much again."""
-    return exact(plan.eps) * (1 - (FILTER_SHARE if plan.method else 0)) / 2
+    return exact(plan.filter_eps) * (1 - (FILTER_SHARE if plan.method else 0)) / 2
 
 
 def price(

@@ -37,6 +37,8 @@ class Plan(Spec):
         task: A name from `TASKS`, or a task of your own.
         share: The threshold over the norm, from which a band or shrinkage is sized.
         precision: To which a task that measures a number measures it.
+        reads_cell: Whether a readout measures a cell. Only with data is that `cell` known.
+        estimate_bits: The size of a readout's register.
     """
 
     task: str | Task
@@ -51,7 +53,11 @@ class Plan(Spec):
     layers: Size = None
     ansatz: str | None = None
     rank: int | None = None
-    precision: float | None = None
+    precision: Size = None
+    reads_cell: bool = False
+    cell: tuple[int, int, int] | None = None
+    imaginary: bool = False
+    estimate_bits: Size = None
 
     @property
     def kind(self) -> Task:
@@ -74,7 +80,7 @@ class Plan(Spec):
         sizes = self.kind.sizes(plan, self.method, name)
         _check_registers(sizes.phase_bits, sizes.abs_bits)
         by_hand = self.phase_bits is not None or self.abs_bits is not None
-        return replace(plan, by_hand=by_hand, **sizes._asdict())
+        return self.kind.with_own_sizes(replace(plan, by_hand=by_hand, **sizes._asdict()), name)
 
     def _shaped(self) -> "Plan":
         if self.faces is not None or not (self.band or self.shrink):

@@ -40,6 +40,7 @@ class RoundingBound:
     def of(
         cls, plan: Plan, tensor: StoredTensor, meter: Meter, name: Namer = lambda _, size: size
     ) -> "RoundingBound":
+        plan = plan.kind.measured(plan)
         sizes, uses = tensor.without_data(), 2 * (plan.rounds or 0) + 1
         queries = meter.totals(plan.circuit(sizes, Oracle(1))).memory_queries
         response = plan.kind.response(plan, sizes, meter)

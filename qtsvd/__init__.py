@@ -8,6 +8,7 @@ from qtsvd._commands.estimate.result import EstimateResult
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.export import ExportResult, export
 from qtsvd._commands.graph.command import GraphResult, graph
+from qtsvd._commands.readout import ReadoutResult, readout
 from qtsvd._commands.recommend import RecommendResult, recommend
 from qtsvd._commands.report.command import ReportResult, report
 from qtsvd._commands.scaling import ScalingResult, scaling
@@ -42,6 +43,7 @@ __all__ = [
     "InputError",
     "QtsvdError",
     "QtsvdWarning",
+    "ReadoutResult",
     "RecommendResult",
     "ReportResult",
     "Result",
@@ -66,6 +68,7 @@ __all__ = [
     "load",
     "nuclear_norm",
     "read_sweep",
+    "readout",
     "recommend",
     "report",
     "scaling",

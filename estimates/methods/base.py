@@ -39,6 +39,7 @@ class Spec:
     """What a filter must do and, once it is sized, its sizes. Any may be a SymPy expression.
 
     Attributes:
+        eps_share: The share of eps that is left once a measurement has had its own.
         threshold: The angle at which the weight falls from 1 to 0. Without it a circuit can be
             costed, for any threshold, but not run.
         delta: The width in theta, centred on `threshold`, within which the weight is free.
@@ -50,6 +51,7 @@ class Spec:
     """
 
     eps: Size = None
+    eps_share: Fraction | float = 1
     threshold: float | None = None
     delta: Size = None
     shrinkage: Size = None
@@ -62,9 +64,14 @@ class Spec:
     by_hand: bool = False
 
     @property
+    def filter_eps(self) -> Size:
+        """What the filter, the stored angles and the rotations may err by together."""
+        return self.eps if self.eps_share == 1 else self.eps * self.eps_share
+
+    @property
     def ripple(self) -> Size:
         """How far the weight may be from its target."""
-        share = FILTER_SHARE * self.eps
+        share = FILTER_SHARE * self.filter_eps
         return share if hasattr(share, "free_symbols") else min(share, _MAX_RIPPLE)
 
     def banded(self, share: Size, band: Size) -> Self:

@@ -6,6 +6,7 @@ import abc
 import inspect
 import re
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from bloqs.core.registry import Registry
@@ -44,8 +45,12 @@ class Task(abc.ABC, Generic[_Output]):
     method_kind: ClassVar[type[Method]] = Method
     default_method: ClassVar[str | None] = None
     method_options: ClassVar[frozenset[str]] = frozenset()
-    #: Whether it weighs singular values by a method's filter, which succeeds only with some chance.
+    #: Whether it weighs singular values by a method's filter.
     filters: ClassVar[bool] = False
+    #: Whether a run gives an answer only if that filter succeeds.
+    post_selects: ClassVar[bool] = False
+    #: Whether `precision` bounds the whole error of its answer, so that eps must fit inside it.
+    precision_is_total: ClassVar[bool] = False
     #: What it loads by the paper's trees, of "tensor" (P'' and Q') and "row" (R).
     loads: ClassVar[tuple[str, ...]] = ("tensor",)
     #: The registers that hold its answer.
@@ -74,6 +79,21 @@ class Task(abc.ABC, Generic[_Output]):
         """The degree or the registers that eps and delta call for, if it takes a method."""
         return method.sizes(plan, name)
 
+    def with_own_sizes(self, plan: Plan, name: Namer) -> Plan:
+        """The plan with any sizes that the task has beside those of its method."""
+        return plan
+
+    def measured(self, plan: Plan) -> Plan:
+        """The plan of another task, if this one only measures that task's output.
+
+        The stored angles are then rounded as that circuit alone needs, however often it is used.
+        """
+        return plan
+
+    def eps_share(self, plan: Plan) -> Fraction | float:
+        """The share of eps that the filter, the stored angles and the rotations may use."""
+        return 1
+
     def response(self, plan: Plan, tensor: StoredTensor, meter: Meter) -> Response | None:
         """How far rounded angles can move its output.
 
@@ -93,6 +113,10 @@ class Task(abc.ABC, Generic[_Output]):
         """The runs of the circuit that one answer takes, if that answer is an average."""
         return None
 
+    def uses(self, plan: Plan) -> Size | None:
+        """How often one run applies the `measured` circuit or its inverse, if it repeats that."""
+        return None
+
     def parameters(self, plan: Plan, tensor: StoredTensor) -> Size | None:
         """The free angles, if an optimiser tunes the circuit."""
         return None
@@ -109,5 +133,7 @@ class Task(abc.ABC, Generic[_Output]):
 
 
 TASKS: Registry[type[Task]] = Registry(
-    "estimates.tasks", "truncate", "spectrum", "recommend", "variational", "block-encoding"
+    "estimates.tasks",
+    *("truncate", "spectrum", "recommend", "variational", "block-encoding"),
+    *("readout", "tomography"),
 )

@@ -32,6 +32,7 @@ class Filtering(Task[Outcome]):
     """A preparation and a method's filter, under amplitude amplification if the plan has rounds."""
 
     filters = True
+    post_selects = True
     default_method = "qsvt"
     method_options = frozenset({"phase_bits", "abs_bits", "band", "shrink", "per_face"})
     options = method_options | {

@@ -16,6 +16,7 @@ COMMANDS = (
     "spectrum",
     "truncate",
     "recommend",
+    "readout",
     "variational",
     "estimate",
     "verify",

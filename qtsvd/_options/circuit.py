@@ -1,11 +1,14 @@
 """The options that say which circuit is meant."""
 
+import contextlib
+import csv
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from bloqs.core.transforms import Transform, checked_transform
+from bloqs.errors import InputError
 from bloqs.memories import MEMORIES
 from bloqs.variational.layers import AXES
 from estimates.methods import METHODS
@@ -223,12 +226,40 @@ class Ansatz(Options):
     )
 
 
+def _three_parts(_: str, value: object) -> tuple[str, ...]:
+    """A label that holds a comma goes in double quotes, as in a CSV file."""
+    parts: list[object] = []
+    if isinstance(value, str):
+        with contextlib.suppress(csv.Error):
+            parts = [*next(csv.reader([value], skipinitialspace=True), [])]
+    elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        parts = list(value)
+    if len(parts) != 3:
+        raise InputError(
+            f"--cell needs a row, a column and a face, such as 0,2,1, not {value!r:.80}. The only "
+            "face of a matrix is 0. Put a label that holds a comma in double quotes."
+        )
+    return tuple(map(str, parts))
+
+
 @shared
 @dataclass(frozen=True, kw_only=True)
 class Measurement(Options):
+    """Which number is measured, and how well."""
+
+    cell: str | tuple[str | int, str | int, str | int] | None = option(
+        "For task readout, the cell to measure: three labels or, on an axis that has none, an "
+        "index from 0. Without it, the share of the energy that is kept is measured.",
+        _three_parts,
+        panel=CIRCUIT,
+        metavar="ROW,COLUMN,FACE",
+    )
+    imaginary: bool = switch(
+        "Measure the imaginary part of the --cell, and not its real part.", panel=CIRCUIT
+    )
     precision: float | None = option(
-        "For task variational, the standard deviation to which the shots measure the captured "
-        "share of the energy. The default is eps.",
+        "How well a task measures: readout's largest error, tomography's root mean square error, "
+        "or the standard deviation of variational's objective. The default is eps.",
         between(0, 1),
         panel=COST_MODEL,
     )

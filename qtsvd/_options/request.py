@@ -58,6 +58,8 @@ class Request(
         super().__post_init__()
         self._check_task()
         self._check_together()
+        if self.task.precision_is_total and self.eps is None:
+            object.__setattr__(self, "eps", self.precision)
         if self.method is not None:
             self._check_method(self.method)
         elif not self.methods:
@@ -89,6 +91,8 @@ class Request(
             if all(map(self._has, names)):
                 first, second = map(flag, names)
                 raise InputError(f"{first} does not go with {second}. {reason} Give one of them.")
+        if self.imaginary and self.cell is None:
+            raise InputError("--imaginary needs a --cell. The energy has no imaginary part.")
         if self.abs_bits and self.phase_bits and self.abs_bits > self.phase_bits:
             raise InputError(
                 f"--abs-bits {self.abs_bits} is above --phase-bits {self.phase_bits}. The abs "
@@ -122,6 +126,11 @@ class Request(
         """A rank, or a transform that the paper's walk cannot apply, needs the faces apart."""
         has_rank = self.rank is not None and "per_face" in self.task.options
         return self.per_face or has_rank or self.transform not in WALK_TRANSFORMS
+
+    @property
+    def named_row(self) -> str | int | None:
+        """The row that the circuit starts from, whether it was named alone or in a cell."""
+        return self.row if self.cell is None else self.cell[0]
 
     @property
     def has_threshold(self) -> bool:

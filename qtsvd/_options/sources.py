@@ -7,6 +7,7 @@ from typing import TypeAlias
 from bloqs.core.transforms import checked_transform
 from bloqs.errors import InputError
 from qtsvd import _checks
+from qtsvd._data.cells import find_cell
 from qtsvd._data.sources import as_stored
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor, shape_text
@@ -37,6 +38,8 @@ def cost_sources(
         )
         tensor = as_stored(data, top)
         check_shape(request, tensor.shape)
+        if request.cell is not None:
+            find_cell(tensor, request.cell)
         if request.novelty_flag and request.row is None:
             raise InputError(
                 f"{request.novelty_flag} costs a recommendation that is new to one row, so it "
@@ -68,6 +71,8 @@ def cost_sources(
             raise InputError("Symbolic costs hold for eps below 0.5. Lower --eps, or use --shape.")
     for shape in shapes:
         check_shape(request, shape)
+        if request.cell is not None:
+            find_cell(shape, request.cell)
         if (pricing.nonzeros or 0) > (cells := math.prod(shape)):
             raise InputError(
                 f"--nonzeros {pricing.nonzeros:,} is more than the {cells:,} cells of "

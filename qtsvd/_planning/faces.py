@@ -38,7 +38,7 @@ def face_specs(plan: Plan, target: Target) -> tuple[Spec, ...]:
 
 
 def _distinct_specs(plan: Plan, target: Target) -> Iterator[Spec]:
-    blank, delta, row_loses = Spec(eps=plan.eps), plan.delta, _row_losses(target, plan.row)
+    blank, delta, row_loses = Spec(eps=plan.filter_eps), plan.delta, _row_losses(target, plan.row)
     for face, (shares, angles) in enumerate(
         zip(target.svd.shares, face_angles(target.svd.shares), strict=True)
     ):

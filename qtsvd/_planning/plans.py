@@ -9,6 +9,7 @@ import numpy as np
 from bloqs.errors import InputError, TooLargeError
 from estimates.methods import Method
 from estimates.plan import Plan
+from qtsvd._data.cells import find_cell
 from qtsvd._data.classical import TIE, FaceSVD
 from qtsvd._data.holdout import Holdout, hold_out
 from qtsvd._data.target import Target
@@ -36,10 +37,14 @@ def bare_plan(request: Request) -> Plan:
     given = {n: each for n, each in fields_in_common(request, Plan).items() if each is not None}
     defaults: dict[str, Any] = {"eps": DEFAULT_EPS, **request.task.defaults}
     plan = Plan(**defaults | given)
-    if "precision" in request.task.options and plan.precision is None:
+    task = request.task
+    if "precision" in task.options and plan.precision is None and not task.precision_is_total:
         plan = replace(plan, precision=plan.eps)
-    # The plan's row is an index, which only the data can give.
-    return replace(plan, share=request.tau_share, per_face=request.is_per_face, row=None)
+    # The plan's row and cell are indices, which only the data can give.
+    plan = replace(plan, row=None, cell=None, reads_cell=request.cell is not None)
+    return replace(
+        plan, share=request.tau_share, per_face=request.is_per_face, eps_share=task.eps_share(plan)
+    )
 
 
 def plan_from_sizes(request: Request, threshold: float | None = None) -> Planned:
@@ -76,10 +81,17 @@ def plan_from_data(request: Request, svd: FaceSVD) -> Planned:
 
     if request.row is not None:
         plan = replace(plan, row=svd.tensor.row_index(request.row))
-    probability = _chance_of_success(target, target.least, plan.row)
+    if request.cell is not None:
+        cell = find_cell(svd.tensor, request.cell)
+        plan = replace(plan, row=cell[0], cell=cell)
+    post_selects = request.task.post_selects
+    probability = _chance_of_success(target, target.least, plan.row) if post_selects else None
     plan = (with_face_specs(plan, target) if plan.per_face else plan).sized()
     if plan.has_own_method:
         target = replace(target, stated=plan.targets(angles_for(plan, svd)))
+    if probability is None:
+        return Planned(plan, target)
+    if plan.has_own_method:
         # Its weights may be anything, so only they can tell how many rounds it needs.
         weights = plan.weights(angles_for(plan, svd)) if request.amplify else target.least
         probability = _chance_of_success(target, weights, plan.row)

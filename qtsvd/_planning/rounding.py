@@ -43,6 +43,7 @@ class RoundingGauge:
 
     def angles(self, plan: Plan, memory: MemoryChoice, meter: Meter) -> Angles | None:
         """The bits that were set, or else the fewest that fit. None leaves them to the bound."""
+        plan = plan.kind.measured(plan)
         if (plan, memory) not in self._chosen:
             bound = RoundingBound.of(plan, self.stored, meter)
             self._chosen[plan, memory] = _Rounding(self, plan, memory, bound).angles()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bloqs.errors import InputError
 from estimates.budget import Priced
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
+from qtsvd._data.cells import find_cell
 from qtsvd._data.classical import FaceSVD, angle_of
 from qtsvd._data.limits import MAX_ENTRIES
 from qtsvd._data.sparse_tensor import SparseTensor
@@ -82,14 +84,20 @@ class SparseSubject(Subject):
             row_labels=(*labels, "\0")[: self._compact_shape[0]],
             column_labels=None,
         )
-        needs_vectors = self.request.row is not None
+        needs_vectors = self.request.named_row is not None
         return FaceSVD(compact.dense(), self.request.transform, vectors=needs_vectors)
 
     def _row_label(self, index: int) -> str:
         return self.entries.row_labels[index] if self.entries.row_labels else str(index)
 
     @cached_property
+    def _cell(self) -> tuple[int, int, int] | None:
+        return None if self.request.cell is None else find_cell(self.entries, self.request.cell)
+
+    @cached_property
     def _row(self) -> int | None:
+        if self._cell is not None:
+            return self._cell[0]
         if self.request.row is None:
             return None
         index = self.entries.row_index(self.request.row)
@@ -103,6 +111,8 @@ class SparseSubject(Subject):
     def _on_compact(self, request: Request) -> Request:
         row = None if self._row is None else self._row_label(self._row)
         rank = request.rank and min(request.rank, *self._compact_shape[:2])
+        if request.cell is not None:  # its column changes no size, and `price` puts it back
+            return replace(request, cell=(cast(str, row), 0, request.cell[2]), rank=rank)
         return replace(request, row=row, rank=rank)
 
     def plan(self, request: Request) -> Planned:
@@ -146,7 +156,7 @@ class SparseSubject(Subject):
             None if self._row is not None else request.keep_energy
         )
         sized = replace(request, tau=None, keep_energy=None, tau_share=share)
-        if request.task.filters:
+        if request.task.post_selects:
             sized = replace(sized, success_probability=chance)
         threshold = None if share is None or request.is_per_face else float(angle_of(share))
         return plan_from_sizes(sized, threshold)
@@ -165,7 +175,7 @@ class SparseSubject(Subject):
                 f"The success probability is assumed to be {planned.probability:g}; "
                 "--success-probability sets it."
             )
-        elif request.task.filters:
+        elif request.task.post_selects:
             yield (
                 "The success probability needs an SVD, so the costs are for one attempt alone. "
                 "--success-probability sets it."
@@ -175,5 +185,6 @@ class SparseSubject(Subject):
         self, planned: Planned, memory: MemoryChoice, pricing: Pricing, meter: Meter
     ) -> Priced:
         # The circuit holds the whole tensor, of which a target knows only the compact form.
-        whole = Planned(replace(planned.plan, row=self._row), None, planned.probability)
+        plan = replace(planned.plan, row=self._row, cell=self._cell)
+        whole = Planned(plan, None, planned.probability)
         return super().price(whole, memory, pricing, meter)

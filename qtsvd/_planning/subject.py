@@ -63,7 +63,7 @@ class Subject:
 
     @cached_property
     def svd(self) -> FaceSVD:
-        needs_vectors = self.request.row is not None
+        needs_vectors = self.request.named_row is not None
         return FaceSVD(cast(Tensor, self.tensor), self.request.transform, vectors=needs_vectors)
 
     @property

@@ -24,6 +24,7 @@ REPEATS = {
     "success_probability": "Success probability",
     "unknown_probability": "Probability of a new entry",
     "expected_attempts": "Expected attempts",
+    "uses": "Uses of the truncation",
     "shots": "Shots",
     "expected_t_count": "Expected T-count",
     "gradient_t_count": "T-count of a gradient",
@@ -34,6 +35,7 @@ SIZES = {
     "abs_bits": "Abs bits",
     "degree": "Degree",
     "amplification_rounds": "Amplification rounds",
+    "estimate_bits": "Estimate bits",
     "angle_bits": "Angle bits",
     "stored_bits": "Stored bits",
 }

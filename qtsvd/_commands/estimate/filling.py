@@ -1,9 +1,11 @@
 """Reads a row from a priced circuit, in numbers or in symbols."""
 
 from dataclasses import replace
+from typing import cast
 
 import sympy
 
+from bloqs.core.sizes import is_symbolic
 from estimates.approximation import Approximator
 from estimates.breakdown import breakdown
 from estimates.budget import Priced
@@ -18,6 +20,7 @@ from qtsvd._options.request import Request
 from qtsvd._planning.pricing import price_symbols
 
 _SIZES = ("phase_bits", "abs_bits", "degree", "angle_bits", "amplification_rounds")
+_READOUT_SIZES = ("estimate_bits", "uses")
 
 
 def plain_row(
@@ -35,7 +38,9 @@ def plain_row(
             shape=None,
             amplification_rounds=plan.rounds,
             shots=request.task.shots(plan, tensor),
+            uses=request.task.uses(plan),
             budget=priced.budget,
+            _filter_eps=plan.filter_eps,
             breakdown=breakdown(priced.bloq, priced.costs.t_per_rotation, meter),
             bloq=priced.bloq,
             _follows_nonzeros=priced.memory.follows_nonzeros,
@@ -49,6 +54,7 @@ def plain_row(
         tau_share=plan.share,
         band=request.band,
         row=request.row,
+        cell=cast(tuple[str, str, str] | None, request.cell),
         angle_bits=priced.budget.angle_bits,
         success_probability=None,
     )
@@ -69,8 +75,9 @@ def symbolic_row(
     has_gap = request.method and not (request.band or request.shrink)
     return replace(
         row,
-        **form.full({name: row[name] for name in (*figures, *_SIZES)}),
+        **form.full({name: row[name] for name in (*figures, *_SIZES, *_READOUT_SIZES)}),
         eps=request.eps or "eps",
+        precision="eps" if is_symbolic(row.precision) else row.precision,
         delta=request.delta or ("delta" if has_gap else None),
         tau_share=request.tau_share,
         nonzeros=pricing.nonzeros,

@@ -19,7 +19,7 @@ def caveats(rows: Rows, shown: Collection[str]) -> Iterator[str]:
         )
     for row in rows:
         errors = (row.budget.filter_error or 0, row.budget.angle_error, row.budget.synthesis_error)
-        if sum(errors) > row.eps * (1 + 1e-9):
+        if sum(errors) > row._filter_eps * (1 + 1e-9):
             yield Phrase(f"With only {row.angle_bits} angle bits, the error may exceed ", EPS, ".")
             break
     unchecked = [row for row in rows if row.budget.filter_error is None]
@@ -56,7 +56,20 @@ def on_the_papers_sizes(rows: Rows, digits: int) -> Iterator[str]:
 
 
 def _on_repeats(first: Any, shown: Collection[str]) -> Iterator[str]:
-    if first.shots is not None and {"shots", "expected_t_count"} & set(shown):
+    shows_shots = first.shots is not None and {"shots", "expected_t_count"} & set(shown)
+    if first.uses is not None:
+        unit = "the tensor's energy" if first.cell is None else "the norm of the cell's row"
+        yield (
+            "One run gives the number within the precision with probability 0.99 or more, the "
+            f"filter's error included. The precision is a share of {unit}."
+        )
+    elif shows_shots and not first.layers:
+        yield (
+            "The shots and the expected T-count are those of reading every cell out, with its "
+            "sign. The precision is the root mean square error of that sampling over the whole "
+            "tensor, as a share of its norm. The filter's error adds to it."
+        )
+    elif shows_shots:
         yield (
             "The shots and the expected T-count are those of one evaluation of the objective, "
             f"which measures the share of the energy in rank {first.rank} to {first.precision:g}. "

@@ -25,9 +25,12 @@ class EstimateRow(Mapping[str, Any]):
     A band has K and S in place of delta, shrinkage has S, and memory sparse adds Z.
 
     Attributes:
+        uses: For task readout, how often it applies the truncation circuit or its inverse. Its
+            register has `estimate_bits` qubits.
         success_probability: The chance that one attempt ends with the flag and work registers 0.
         unamplified_probability: The same without amplification: alpha squared.
-        shots: For task variational, the runs that one evaluation of the objective takes.
+        shots: For task variational, the runs that one evaluation of the objective takes. For task
+            tomography, those that read the whole tensor out.
         expected_t_count: The T-count over all the attempts, that one answer takes. For task
             variational, it is that of the shots of one evaluation, not of an optimisation.
         unknown_probability: With `exclude_known`, the chance that a success names a cell with no
@@ -76,12 +79,16 @@ class EstimateRow(Mapping[str, Any]):
     layers: int | None
     ansatz: str | None
     rank: int | None
-    precision: float | None
+    precision: "Size"
+    cell: tuple[str, str, str] | None = None
+    imaginary: bool = False
     phase_bits: "Size"
     abs_bits: "Size"
     degree: "Size"
     angle_bits: "Size"
     amplification_rounds: "Size"
+    estimate_bits: "Size" = None
+    uses: "Size" = None
     walk_calls: "Size"
     memory_queries: "Size"
     t_gates: "Size"
@@ -116,6 +123,7 @@ class EstimateRow(Mapping[str, Any]):
     upper_bounds: tuple[str, ...] = ()
     bloq: "Bloq" = field(metadata=NOT_IN_JSON, repr=False)
     _trade_off: "TradeOff | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    _filter_eps: "Size" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _is_black_box: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _follows_nonzeros: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _short_names: "dict[str, Size] | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)

@@ -81,7 +81,13 @@ def _name(row: Any, rows: Rows) -> str:
 def _repeats(row: Any, digits: int) -> Iterator[Phrase]:
     if row.shots is not None:
         shots = Rounded(row.shots, digits)
-        yield Phrase("One evaluation of the objective takes ", shots, " runs.")
+        if row.layers:
+            yield Phrase("One evaluation of the objective takes ", shots, " runs.")
+        else:
+            total = Rounded(row.expected_t_count, digits)
+            yield Phrase("Reading every cell out takes ", shots, " runs, or ", total, " T gates.")
+    elif row.uses is not None:
+        yield Phrase(f"It uses the truncation circuit {row.uses:,} times, and gives one number.")
     elif row.expected_attempts and not row.amplify:
         chance = Rounded(1 / row.expected_attempts, digits)
         yield Phrase("It gives an answer with probability ", chance, ".")

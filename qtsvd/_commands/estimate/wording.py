@@ -79,6 +79,8 @@ def title_of(rows: Rows, what: str = "Cost") -> Phrase:
     """The circuit, and every setting that the rows have in common."""
     first, differing = rows[0], varying(rows)
     circuit = f"{what} of one {_CIRCUITS.get(str(first.task), first.task)} circuit"
+    if first.uses is not None:
+        circuit = f"{what} of reading out {_measured(first)}"
     tensor = Phrase(f"a {first.entries} ", input_cell(first, "shape"), " tensor")
     if "shape" in differing:
         tensor = Phrase(f"{' or '.join(dict.fromkeys(row.entries for row in rows))} tensors")
@@ -110,9 +112,21 @@ def _options(rows: Rows) -> list[Any]:
         first.per_face and "a filter for each face",
         first.row is not None and f"row {first.row}",
         first.layers and f"{first.layers} layer{'s' * (first.layers > 1)} of ansatz {first.ansatz}",
-        first.layers and Phrase("precision ", _setting(first.precision)),
+        _has_own_precision(rows) and Phrase("precision ", _setting(first.precision)),
         first.transform != "fourier" and f"transform {first.transform}",
         first.amplify and "amplitude amplification",
         first.max_qubits and f"at most {first.max_qubits:,} qubits",
         first.synthesis != "ross-selinger" and f"{first.synthesis} rotations",
     ]
+
+
+def _measured(row: Any) -> str:
+    if row.cell is None:
+        return "the kept energy"
+    cell = f"cell ({', '.join(row.cell)})" if row.kept_energy else "one cell"
+    return f"{'the imaginary part of ' * row.imaginary}{cell}"
+
+
+def _has_own_precision(rows: Rows) -> bool:
+    """One that follows eps from line to line, or as a symbol, is no setting of the table."""
+    return isinstance(rows[0].precision, float) and len({row.precision for row in rows}) == 1

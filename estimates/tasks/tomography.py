@@ -1,0 +1,61 @@
+"""Task `tomography`: every signed cell of the truncation, by sampling."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+from estimates.tasks.base import Task
+from estimates.tasks.filtering import Filtering
+from estimates.tasks.truncate import Truncate
+
+if TYPE_CHECKING:
+    from bloqs.amplitude_tree import StoredTensor
+    from bloqs.core.sizes import Size
+    from bloqs.memories import Memory
+    from bloqs.staged_bloq import StagedBloq
+    from bloqs.tasks import Filtered
+    from estimates.plan import Plan
+
+__all__ = ["Tomography"]
+
+
+class Tomography(Task[None]):
+    """Runs one shot of the many that read the whole truncated tensor out, with its signs.
+
+    A shot interferes the truncation with the uniform state, and measures every qubit.
+    docs/readout.md derives the number of shots.
+    """
+
+    filters = True
+    default_method = Filtering.default_method
+    method_options = Filtering.method_options
+    options = Filtering.options - {"amplify", "success_probability"} | {"precision"}
+    outputs = ("sign", "row", "column", "face")
+
+    def measured(self, plan: Plan) -> Plan:
+        return replace(plan, task=Truncate())
+
+    def circuit(
+        self, plan: Plan, tensor: StoredTensor, memory: Memory, runnable: bool
+    ) -> StagedBloq:
+        from bloqs.interference import Interference
+
+        once = cast("Filtered", self.measured(plan).circuit(tensor, memory, runnable))
+        return Interference(once, "uniform")
+
+    def shots(self, plan: Plan, tensor: StoredTensor) -> Size:
+        """With these, the root mean square distance from the output is at most the precision."""
+        from estimates._formulas import ceil, exact
+
+        rows, columns, faces = tensor.shape
+        padded = 2 ** (tensor.row_bits + tensor.column_bits + tensor.face_bits)
+        # Complex cells have two parts, and each may have only half of the squared error.
+        is_real = not tensor.is_complex and _keeps_real(plan)
+        spread = (padded + rows * columns * faces) * (1 if is_real else 4)
+        return ceil(spread / (2 * exact(plan.precision) ** 2))
+
+
+def _keeps_real(plan: Plan) -> bool:
+    """Whether the truncation of real data is sure to be real."""
+    return isinstance(plan.transform, str) or plan.transform.matrix.dtype.kind != "c"

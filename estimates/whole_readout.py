@@ -1,0 +1,34 @@
+"""What it costs to read a whole truncated tensor out of the machine."""
+
+from dataclasses import replace
+
+from bloqs.core.sizes import Size
+from estimates.budget import Priced, price
+from estimates.memory_choice import MemoryChoice
+from estimates.rounding import Angles
+from estimates.tasks import Tomography
+
+__all__ = ["readout_t_count"]
+
+
+def readout_t_count(
+    truncation: Priced, precision: float | None = None, synthesis: str = "ross-selinger"
+) -> Size:
+    """The T gates of all the shots of task `tomography`, on a truncation that was priced.
+
+    Args:
+        truncation: Its filter, memory and angle bits are kept. Any amplification is left out.
+        precision: The root mean square error of the tensor that is read, as a share of the norm of
+            the input. The default is the truncation's eps.
+        synthesis: How rotations are priced.
+    """
+    task, plan, budget = Tomography(), truncation.plan, truncation.budget
+    plan = replace(plan, task=task, rounds=None, precision=precision or plan.eps)
+    shot = price(
+        plan,
+        truncation.tensor,
+        MemoryChoice(truncation.memory),
+        synthesis=synthesis,
+        angles=Angles(budget.angle_bits, budget.angle_error),
+    )
+    return task.shots(plan, truncation.tensor) * shot.costs.t_count
