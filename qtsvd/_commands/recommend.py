@@ -11,7 +11,7 @@ from estimates.tables import Table
 from qtsvd._commands.simulate.results import FilterResult, describe_filter
 from qtsvd._commands.simulate.start import FilterOptions, sampled, start
 from qtsvd._data.holdout import Holdout
-from qtsvd._data.rows import row_norm
+from qtsvd._data.rows import row_norm, row_of
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import HeldOut, Novelty
 from qtsvd._options.command import command
@@ -181,7 +181,7 @@ def recommend(options: _Options) -> RecommendResult:
         )
     probabilities = sampled(np.abs(outcome.amplitudes) ** 2, successes, generator)
     probabilities /= probabilities.sum()
-    known = tensor.known[index]
+    _, known = row_of(tensor, index)
     cells = likeliest_cells(tensor, index, probabilities, options)
     by_column = np.bincount(cells[:, 0], probabilities[tuple(cells.T)], minlength=len(known))
     best_cells = _best_cell_by_column(cells, by_column)[: options.count]
@@ -220,7 +220,7 @@ def likeliest_cells(tensor: Tensor, row: int, chances: np.ndarray, novelty: Nove
     rounded = np.round(chances, _DIGITS)
     allowed = rounded > 0
     if novelty.novelty_flag:
-        allowed &= novelty.new_cells(tensor.known[row])
+        allowed &= novelty.new_cells(row_of(tensor, row)[1])
         if not allowed.any():
             new = "column" if novelty.new_columns else "cell"
             warn(f"Row {tensor.label(0, row)!r} has no {new} without a value to recommend.")

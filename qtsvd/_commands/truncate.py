@@ -26,6 +26,11 @@ class TruncateResult(FilterResult):
     """
 
     tensor: np.ndarray = field(metadata=NOT_IN_JSON)
+    # A truncation has the whole spectrum, so none of these is left out.
+    kept: int
+    in_band: int
+    kept_energy: float
+    error: float
 
     def tables(self) -> list[Table]:
         return [self._filter_summary("Truncation", self._verdict)]

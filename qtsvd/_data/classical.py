@@ -5,10 +5,11 @@ squared Frobenius norm. MATLAB t-product code leaves the FFT unnormalised, and i
 are sqrt(L) times larger. Every other transform is unitary too.
 """
 
+import copy
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,12 +47,19 @@ def _conjugate_rows(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     return (partners, phases / np.abs(phases)) if is_closed else None
 
 
+def keeps_data_real(transform: Transform) -> bool:
+    """Whether weighing the singular values of a real tensor gives a real one."""
+    return not isinstance(transform, Unitary) or _conjugate_rows(transform.matrix) is not None
+
+
 class FaceSVD:
     """The SVD of every face of a tensor of norm 1. A real tensor's conjugate faces are done alike.
 
     Attributes:
         is_real: Whether weighing the singular values gives a real tensor. It does for real data,
             unless the transform is a matrix whose rows' conjugates are not among its rows.
+        rest, bounds: For each face, the norm of the singular values that are missing from
+            `shares`, and a bound on each of those. They are 0 but in a `LeadingSVD`.
     """
 
     def __init__(
@@ -70,6 +78,7 @@ class FaceSVD:
             self.u, self.shares, self.vh = np.linalg.svd(faces, full_matrices=False)
         else:
             self.shares = np.linalg.svd(faces, compute_uv=False)
+        self.rest = self.bounds = np.zeros(len(faces))
         if self.is_real and isinstance(self.transform, Unitary) and np.iscomplexobj(faces):
             pairs = _conjugate_rows(self.transform.matrix)
             self.is_real = pairs is not None
@@ -104,7 +113,7 @@ class FaceSVD:
         top = np.unravel_index(np.argmax(self.shares), self.shares.shape)
         if self.shares[top] > 0.9:
             # arccos loses half the digits near 1; the other values give the sine in full.
-            others = self.shares.copy()
+            others = np.column_stack([self.shares, self.rest])
             others[top] = 0
             angles[top] = 2 * np.arctan2(
                 np.linalg.norm(self.on_every_face(others)), self.shares[top]
@@ -125,6 +134,13 @@ class FaceSVD:
             )
         values = from_faces(faces, self.transform)
         return np.ascontiguousarray(values.real) if self.is_real else values
+
+    def of_rows(self, rows: np.ndarray, rank: int) -> Self:
+        """What `rebuild` needs for these rows alone, from the first `rank` values of each face."""
+        part = copy.copy(self)
+        part.u, part.vh = self.u[:, rows, :rank], self.vh[:, :rank]
+        part.shares = self.shares[:, :rank]
+        return part
 
     def kept(self, tau: float) -> np.ndarray:
         """Which of `shares` a threshold keeps. One within rounding of it counts as kept."""

@@ -1,19 +1,20 @@
 """Choosing a threshold by how well it recommends what was hidden from it."""
 
-import copy
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from bloqs.core.transforms import Transform
 from bloqs.errors import InputError
 from qtsvd import _checks
 from qtsvd._data.classical import FaceSVD, angle_of
 from qtsvd._data.precision import Judge
-from qtsvd._data.tensor import Tensor
+from qtsvd._data.sparse_tensor import SparseTensor
 
 _THRESHOLDS = 32
+_SPARSE_VALUES = 60  # of each face
 _NEVER_MEASURED = 1e-14  # a share of the row's probability; `recommend` lists nothing below it
 
 
@@ -51,6 +52,9 @@ class Holdout:
         precisions: The precision of each.
         columns: The scores for new columns. They are None if there is only one face, where every
             new cell is in a new column, or if too few columns are new to rank.
+        is_sampled: Whether the scored rows are a random sample, as for a large sparse tensor.
+        is_cut_short: Whether lower thresholds were out of the sparse solver's reach, although the
+            lowest that was tried still did well.
     """
 
     tau: float
@@ -63,6 +67,8 @@ class Holdout:
     faces: int
     by_column: bool
     columns: ColumnScores | None
+    is_sampled: bool = False
+    is_cut_short: bool = False
 
 
 class _Search(NamedTuple):
@@ -94,25 +100,34 @@ def hold_out(
         _checks.between("band", band, 0, 1)
     tensor = svd.tensor
     judge = Judge(tensor, share, _checks.whole("seed", seed, 0), by_column=by_column)
-    thresholds, by_row, chosen = _search(
-        FaceSVD(Tensor(judge.training), svd.transform), judge, band
-    )
+    thresholds, by_row, chosen = _search(_like(svd, judge.training, svd.transform), judge, band)
     if by_column:
-        columns = _column_scores(judge, by_row[chosen], band)
+        columns = _column_scores(svd, judge, by_row[chosen], band)
     else:
         columns = _on_new_columns(svd, thresholds[chosen], share, seed, band)
     return Holdout(
         tau=_usable(float(thresholds[chosen]), svd, band) * tensor.norm,
         precision=float(by_row[chosen].mean()),
         popularity_precision=float(judge.popularity_precisions().mean()),
-        hidden_cells=int(judge.hidden.sum()),
+        hidden_cells=judge.hidden_cells,
         scored_rows=len(judge.rows),
         taus=thresholds[: len(by_row)] * tensor.norm,
         precisions=by_row.mean(axis=1),
         faces=tensor.shape[2],
         by_column=by_column,
         columns=columns,
+        is_sampled=judge.is_sampled,
+        is_cut_short=bool(svd.rest.any() and by_row.mean(axis=1).argmax() == len(thresholds) - 1),
     )
+
+
+def _like(svd: FaceSVD, training: SparseTensor, transform: Transform) -> FaceSVD:
+    """The SVD of the training cells: whole or, if `svd` is of a sparse tensor, its top alone."""
+    if not isinstance(svd.tensor, SparseTensor):
+        return FaceSVD(training.dense(), transform)
+    from qtsvd._data.leading import LeadingSVD
+
+    return LeadingSVD(training, transform).roughly(_SPARSE_VALUES)
 
 
 def _search(training: FaceSVD, judge: Judge, band: float | None) -> _Search:
@@ -131,16 +146,17 @@ def _on_new_columns(
         judge = Judge(svd.tensor, share, seed, by_column=True)
     except InputError:  # too few pairs to hide, or too few columns to rank
         return None
-    training = FaceSVD(Tensor(judge.training), svd.transform)
+    training = _like(svd, judge.training, svd.transform)
     by_row = _precisions(training, _weights(training, threshold, band), judge)
-    return _column_scores(judge, by_row, band)
+    return _column_scores(svd, judge, by_row, band)
 
 
-def _column_scores(judge: Judge, by_row: np.ndarray, band: float | None) -> ColumnScores:
+def _column_scores(
+    svd: FaceSVD, judge: Judge, by_row: np.ndarray, band: float | None
+) -> ColumnScores:
     popular, summed = judge.popularity_precisions(), None
-    matrix = judge.training.sum(axis=2, keepdims=True)
-    if judge.training.shape[2] > 1 and matrix.any():
-        search = _search(FaceSVD(Tensor(matrix)), judge, band)
+    if svd.tensor.shape[2] > 1 and (matrix := _summed_faces(judge.training)):
+        search = _search(_like(svd, matrix, "fourier"), judge, band)
         summed = search.by_row[search.chosen]
     return ColumnScores(
         precision=float(by_row.mean()),
@@ -151,17 +167,31 @@ def _column_scores(judge: Judge, by_row: np.ndarray, band: float | None) -> Colu
     )
 
 
+def _summed_faces(tensor: SparseTensor) -> SparseTensor | None:
+    from bloqs.amplitude_tree import summed_cells
+
+    cells, sums = summed_cells(tensor.coordinates * [1, 1, 0], tensor.values)
+    return SparseTensor((*tensor.shape[:2], 1), cells, sums) if sums.any() else None
+
+
 def _is_ahead(by_row: np.ndarray, rival: np.ndarray) -> bool:
     lead = by_row - rival
     return bool(lead.mean() > 2 * lead.std() / math.sqrt(len(lead)))
 
 
 def _thresholds(svd: FaceSVD, band: float | None) -> np.ndarray:
-    """Shares of the norm, descending to the median singular value. Lower ones keep mere noise."""
-    gaps = np.array(list(svd.gaps()))
-    gaps = gaps[: len(gaps) // 2 + 1]
+    """Shares of the norm, descending to the median singular value. Lower ones keep mere noise.
+
+    If only the top of the spectrum is known, they descend as far as their band stays within it.
+    """
+    gaps, top, reach = np.array(list(svd.gaps())), svd.descending[0], svd.bounds.max()
+    if not len(gaps):
+        return np.array([top])
+    if not reach:
+        gaps = gaps[: len(gaps) // 2 + 1]
     if band is not None:
-        return np.unique(np.geomspace(gaps[0, 1], gaps[-1, 1], _THRESHOLDS))[::-1]
+        lowest = min(top, max(gaps[-1, 1], reach / (1 - band)))
+        return np.unique(np.geomspace(gaps[0, 1], lowest, _THRESHOLDS))[::-1]
     # Each of the first gaps, then ever fewer.
     spare = max(len(gaps) - _THRESHOLDS, 0)
     picks = np.arange(len(gaps) - spare) + np.geomspace(1, 1 + spare, len(gaps) - spare).round() - 1
@@ -211,11 +241,12 @@ def band_weights(angles: np.ndarray, threshold: float, band: float) -> np.ndarra
 def _precisions(svd: FaceSVD, weights: np.ndarray, judge: Judge) -> np.ndarray:
     """By row. The rows are rebuilt from those singular values alone that have any weight."""
     rank = int(np.count_nonzero(weights, axis=1).max())
-    part = copy.copy(svd)
-    part.u, part.vh = svd.u[:, judge.rows, :rank], svd.vh[:, :rank]
-    part.shares = svd.shares[:, :rank]
-    chances = np.abs(part.rebuild(weights[:, :rank])) ** 2
-    chances[chances < _NEVER_MEASURED * chances.sum(axis=(1, 2), keepdims=True)] = 0
+
+    def chances(rows: np.ndarray) -> np.ndarray:
+        cells = np.abs(svd.of_rows(rows, rank).rebuild(weights[:, :rank])) ** 2
+        cells[cells < _NEVER_MEASURED * cells.sum(axis=(1, 2), keepdims=True)] = 0
+        return cells
+
     return judge.precisions(chances)
 
 
@@ -244,5 +275,7 @@ def _usable(threshold: float, svd: FaceSVD, band: float | None) -> float:
     """A threshold that keeps something of all the data. Without a band, the middle of its gap."""
     if band is not None:
         return min(threshold, float(svd.descending[0]))
+    if svd.rest.any():  # the gaps are not known yet, and the plan will measure this one
+        return min(threshold, 0.999 * float(svd.descending[0]))
     gaps = np.array(list(svd.gaps()))
     return float(_middles(gaps)[np.count_nonzero(gaps[1:, 1] >= threshold)])

@@ -6,12 +6,24 @@ from bloqs.core.arrays import divided
 from bloqs.core.transforms import from_faces, to_faces
 from bloqs.errors import InputError
 from qtsvd._data.classical import FaceSVD
+from qtsvd._data.sparse_tensor import SparseTensor, known_cells
 from qtsvd._data.tensor import Tensor
 
 
-def unit_row(tensor: Tensor, index: int) -> np.ndarray:
+def row_of(tensor: Tensor | SparseTensor, index: int) -> tuple[np.ndarray, np.ndarray]:
+    """The N x L values of a row, and which of its cells are known."""
+    if isinstance(tensor, Tensor):
+        return tensor.values[index], tensor.known[index]
+    cells, values = known_cells(tensor)
+    inside = cells[:, 0] == index
+    row, known = np.zeros(tensor.shape[1:], values.dtype), np.zeros(tensor.shape[1:], bool)
+    row[*cells[inside, 1:].T], known[*cells[inside, 1:].T] = values[inside], True
+    return row, known
+
+
+def unit_row(tensor: Tensor | SparseTensor, index: int) -> np.ndarray:
     """The N x L slice of a row, normalised."""
-    row = tensor.values[index]
+    row, _ = row_of(tensor, index)
     if not row.any():
         raise InputError(
             f"Row {tensor.label(0, index)!r} is all zero, so it has no state to recommend from. "
@@ -23,7 +35,7 @@ def unit_row(tensor: Tensor, index: int) -> np.ndarray:
 
 def row_norm(tensor: Tensor, index: int) -> float:
     """In the data's units, without squaring a value that may overflow."""
-    return float(np.vdot(unit_row(tensor, index), tensor.values[index]).real)
+    return float(np.vdot(unit_row(tensor, index), row_of(tensor, index)[0]).real)
 
 
 def row_parts(svd: FaceSVD, row: np.ndarray) -> np.ndarray:

@@ -64,6 +64,11 @@ class SparseTensor:
         """The index of the row with this label or, if rows have no labels, with this index."""
         return find_row(self.row_labels, self.shape[0], row)
 
+    def label(self, axis: int, index: int) -> str | int:
+        """The label at `index` on axis 0, 1 or 2, or the index itself if the axis has none."""
+        labels = (self.row_labels, self.column_labels, self.face_labels)[axis]
+        return int(index) if labels is None else labels[index]
+
     def dense(self) -> Tensor:
         """The same tensor as an array. Raises TooLargeForDenseError above 2^28 entries."""
         advice = "To work on a part of it, give --top."
@@ -117,6 +122,32 @@ class SparseTensor:
 
     def __repr__(self) -> str:
         return f"<SparseTensor {shape_text(self.shape)}, {self.nonzeros:,} non-zeros>"
+
+
+def known_cells(tensor: Tensor | SparseTensor) -> tuple[np.ndarray, np.ndarray]:
+    """The coordinates and the values of the cells that have a value, which may be 0."""
+    if isinstance(tensor, Tensor):
+        return np.argwhere(tensor.known), tensor.values[tensor.known]
+    zeros = tensor.listed_zeros
+    return np.concatenate([tensor.coordinates, zeros]), np.pad(tensor.values, (0, len(zeros)))
+
+
+def as_sparse(tensor: Tensor | SparseTensor) -> SparseTensor:
+    """The inverse of `SparseTensor.dense`."""
+    if isinstance(tensor, SparseTensor):
+        return tensor
+    cells = np.argwhere(tensor.known | (tensor.values != 0))
+    return SparseTensor(
+        tensor.shape,
+        cells,
+        tensor.values[*cells.T],
+        tensor.row_labels,
+        tensor.column_labels,
+        tensor.face_labels,
+        tensor.axis_names,
+        source_columns=tensor.source_columns,
+        source_notes=tensor.source_notes,
+    )
 
 
 def _largest(indices: np.ndarray, energies: np.ndarray, count: int) -> np.ndarray:

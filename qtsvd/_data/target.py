@@ -41,6 +41,20 @@ class Target:
             return np.full(len(self.svd.shares), self.tau / self.svd.tensor.norm)
         return self.svd.shares[:, : self.rank][:, -1]
 
+    def _is_found_down_to(self, lowering: float) -> bool:
+        bounds = self.svd.bounds
+        return bool(np.all((bounds == 0) | (bounds < lowering * self.cuts)))
+
+    @property
+    def is_kept_known(self) -> bool:
+        """Whether `svd` has every value that is kept. Only a sparse tensor's may lack some."""
+        return self._is_found_down_to(1)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it has every value that may get a weight."""
+        return self._is_found_down_to(1 - (self.band or 0) if self.stated is None else 0)
+
     @cached_property
     def is_kept(self) -> np.ndarray:
         if self.tau is not None:

@@ -46,6 +46,13 @@ def precision_table(held: Holdout, share: float) -> Table:
             )
         if held.faces > 1 and not scores:
             notes.append("Too few columns are new to any row for those to be scored.")
+    if held.is_sampled:
+        notes.append(f"The precisions are averaged over a random {held.scored_rows:,} of the rows.")
+    if held.is_cut_short:
+        notes.append(
+            f"The lowest threshold that was tried, {held.taus[-1]:.4g}, did best. A lower one may "
+            "do better, but it needs more singular values than are sought in a sparse tensor."
+        )
     width = 4 if scores and scores.summed_precision is not None else 3
     return Table(
         f"Precision at 10, with {100 * share:g}% held out",

@@ -16,19 +16,23 @@ _DELTA_ROUNDING = 1e-9
 _NEGLIGIBLE = 1e-10
 
 
-def face_angles(shares: np.ndarray) -> np.ndarray:
-    """The angle of each singular value under the norm of its own face, which is a row."""
-    norms = np.linalg.norm(shares, axis=1, keepdims=True)
+def face_angles(shares: np.ndarray, rest: np.ndarray | float = 0.0) -> np.ndarray:
+    """The angle of each singular value under the norm of its own face, which is a row.
+
+    `rest` is the norm of the values that each row lacks.
+    """
+    others = np.hypot(np.linalg.norm(shares[:, 1:], axis=1), rest)
+    norms = np.hypot(shares[:, 0], others)[:, None]
     angles = angle_of(shares / np.where(norms > 0, norms, 1))
     # arccos loses half the digits near 1; the other values give the sine in full.
-    largest = 2 * np.arctan2(np.linalg.norm(shares[:, 1:], axis=1), shares[:, 0])
+    largest = 2 * np.arctan2(others, shares[:, 0])
     angles[:, 0] = np.where(norms[:, 0] > 0, largest, np.pi)
     return angles
 
 
 def angles_for(plan: Plan, svd: FaceSVD) -> np.ndarray:
     """The angle of each of `svd.shares` under this plan's walk."""
-    return face_angles(svd.shares) if plan.per_face else svd.angles
+    return face_angles(svd.shares, svd.rest) if plan.per_face else svd.angles
 
 
 def face_specs(plan: Plan, target: Target) -> tuple[Spec, ...]:
@@ -39,16 +43,20 @@ def face_specs(plan: Plan, target: Target) -> tuple[Spec, ...]:
 
 def _distinct_specs(plan: Plan, target: Target) -> Iterator[Spec]:
     blank, delta, row_loses = Spec(eps=plan.filter_eps), plan.delta, _row_losses(target, plan.row)
-    for face, (shares, angles) in enumerate(
-        zip(target.svd.shares, face_angles(target.svd.shares), strict=True)
+    svd = target.svd
+    for face, (shares, angles, rest) in enumerate(
+        zip(svd.shares, face_angles(svd.shares, svd.rest), svd.rest, strict=True)
     ):
-        kept, norm = int(target.is_kept[face].sum()), float(np.linalg.norm(shares))
+        kept, norm = int(target.is_kept[face].sum()), float(np.hypot(np.linalg.norm(shares), rest))
+        drops_nothing = not rest and (
+            kept == len(shares) or (shares[kept] <= TIE and row_loses[face] <= _NEGLIGIBLE)
+        )
         share = min(float(target.cuts[face]) / norm, 1.0) if kept else 1.0
         if kept == 0 or (target.shrink and share == 1):
             yield replace(blank, level=0)
         elif target.shrink:
             yield replace(blank, shrinkage=share)
-        elif kept == len(shares) or (shares[kept] <= TIE and row_loses[face] <= _NEGLIGIBLE):
+        elif drops_nothing:
             yield replace(blank, level=1)
         elif target.band:
             yield blank.banded(share, target.band)

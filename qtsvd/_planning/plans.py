@@ -120,7 +120,7 @@ def _check_gap(request: Request, threshold: Threshold) -> None:
 
 
 def _chance_of_success(target: Target, weights: np.ndarray, row: int | None) -> float:
-    if (probability := target.chance(weights, row)) >= TIE**2:
+    if (probability := target.chance(weights, row)) >= TIE**2 or not target.is_kept_known:
         return probability
     whose = "the tensor" if row is None else f"row {target.svd.tensor.label(0, row)!r}"
     if target.tau is None:

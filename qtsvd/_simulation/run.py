@@ -17,16 +17,17 @@ from estimates.plan import Plan
 from estimates.tasks.filtering import Filtering
 from estimates.tasks.outputs import Model, Outcome, State
 from qtsvd._data.classical import FaceSVD
+from qtsvd._data.leading import LeadingSVD
 from qtsvd._data.target import Target
 from qtsvd._planning.accuracy import Errors, errors_between, predicted_errors
 from qtsvd._planning.plans import Planned, check_designable
 from qtsvd._simulation import engines
 from qtsvd._simulation.analytic import Prediction
-from qtsvd._simulation.loaded import Loaded, exactly_loaded, rounded
+from qtsvd._simulation.loaded import exactly_loaded, rounded
 from qtsvd._simulation.subspace import limits
-from qtsvd._simulation.subspace.model import Subspace
+from qtsvd._simulation.subspace.model import AnyLoaded, Subspace
+from qtsvd._simulation.subspace.sparse import sparsely_loaded
 
-_SECONDS_WORTH_A_BAR = 3
 _ON_SUBSPACE = (
     "Engine subspace is a simulation without a state vector. It applies the circuit's own phase "
     "factors and reflections to the stored tensor, and no SVD enters its output. It does not run "
@@ -58,6 +59,8 @@ class Run:
     progress: bool = False
     #: Why engine `cirq` was passed over, if no engine was named.
     obstacle: str | None = None
+    #: Notes on how its threshold was found.
+    remarks: tuple[str, ...] = ()
 
     def on_a_suitable_engine(self) -> "Run":
         """On engine `subspace`, if that serves it and a state vector is too large or too slow."""
@@ -71,9 +74,8 @@ class Run:
         """What a result must say of engine `subspace`, and why it was chosen."""
         if self.engine != "subspace":
             return []
-        if self.obstacle is None:
-            return [_ON_SUBSPACE]
-        return [f"{_ON_SUBSPACE} It was chosen because {self.obstacle}."]
+        why = f" It was chosen because {self.obstacle}." if self.obstacle else ""
+        return [_ON_SUBSPACE + why, *self.remarks]
 
     @property
     def _keeps_a_state(self) -> bool:
@@ -89,6 +91,9 @@ class Run:
 
     @cached_property
     def _stored(self) -> StoredTensor:
+        if isinstance(self.svd, LeadingSVD):
+            tensor = self.svd.tensor
+            return StoredTensor.from_coordinates(tensor.coordinates, tensor.values, tensor.shape)
         return StoredTensor.from_array(self.svd.tensor.values)
 
     @property
@@ -114,7 +119,9 @@ class Run:
     def walk_calls(self) -> int:
         return walk_calls(self.plan, self.svd.tensor.shape)
 
-    def _loaded(self, row: int | None) -> Loaded:
+    def _loaded(self, row: int | None) -> AnyLoaded:
+        if isinstance(self.svd, LeadingSVD):
+            return sparsely_loaded(self.svd.tensor, self.svd.faces, cast(int, row))
         if self.plan.angle_bits is None:
             return exactly_loaded(self.plan, self.svd.tensor, row)
         return rounded(self.plan, self._stored, self._memory, row)
@@ -125,9 +132,12 @@ class Run:
         if self.engine == "analytic":
             return Prediction(plan, self.svd, lambda: self._stored, self._memory, self.stored_svds)
         limits.check_serves(plan, tensor.shape)
-        work = limits.Work.of(plan, tensor)
+        if isinstance(self.svd, LeadingSVD):
+            work = limits.Work.of_sparse(self.svd.faces, plan.degree)
+        else:
+            work = limits.Work.of(plan, tensor)
         work.check()
-        shows_progress = self.progress and work.seconds > _SECONDS_WORTH_A_BAR
+        shows_progress = self.progress and work.is_worth_a_bar
         return Subspace(plan, tensor.shape, self._memory, self._loaded, shows_progress)
 
     def output(self) -> Any:
@@ -148,8 +158,11 @@ class Run:
         gain = self.plan.gain(min(1.0, once.output().clean))
         return outcome._replace(amplitudes=outcome.amplitudes / gain, gain=abs(gain))
 
-    def errors(self, outcome: Outcome) -> Errors:
+    def errors(self, outcome: Outcome) -> Errors | None:
+        """None if the target depends on singular values that were not found."""
         plan, output = self.plan, outcome.amplitudes
+        if not self.target.is_known:
+            return None
         if self.engine == "analytic" and plan.angle_bits is None and plan.row is None:
             return predicted_errors(plan, self.target)
         return errors_between(

@@ -114,6 +114,9 @@ class FilterResult(RunResult):
         degree: The degree in cos(theta) of the polynomial of method `qsvt`.
         amplification_rounds: 0 without amplification.
         gain: What amplification multiplied the clean amplitudes by, or 1.
+
+    For a row of a large sparse tensor, `kept`, `in_band`, `kept_energy` and the errors are None if
+    they need more singular values than the sparse solver finds. A note then says so.
     """
 
     tau: float | None
@@ -122,12 +125,12 @@ class FilterResult(RunResult):
     shrink: bool
     per_face: bool
     memory: str | None
-    kept: int
-    in_band: int
-    kept_energy: float
+    kept: int | None
+    in_band: int | None
+    kept_energy: float | None
     success_probability: float
     clean_probability: float
-    error: float
+    error: float | None
     state_error: float | None
     degree: int | None
     amplification_rounds: int
@@ -137,28 +140,36 @@ class FilterResult(RunResult):
 
     @property
     def _verdict(self) -> str:
+        attempt = f"One attempt succeeds with probability {self.clean_probability:.3g}."
+        if self.error is None:
+            return f"{attempt} The distance to {self._reference} was not measured."
         verb = "is predicted to be" if self.is_prediction else "is"
         text = f"The circuit's output {verb} {self.error:.2g} away from {self._reference}"
         if self.eps is not None:
             side = "within" if self.error <= self.eps else "more than"
             text += f", which is {side} eps = {self.eps:g}"
-        return f"{text}. One attempt succeeds with probability {self.clean_probability:.3g}."
+        return f"{text}. {attempt}"
+
+    @property
+    def _keeps(self) -> str:
+        if self.kept is None:
+            return ""
+        total = min(self.shape[:2]) * self.shape[2]
+        return (
+            f", which keeps {self.kept:,} of {total:,} singular values and {self.kept_energy:.2%} "
+            "of the energy" + ", before it lowers them" * self.shrink
+        )
 
     def _filter_summary(
         self, title: str, answer: str, more: dict[str, object] | None = None
     ) -> Table:
-        total = min(self.shape[:2]) * self.shape[2]
-        keeps = (
-            f"which keeps {self.kept:,} of {total:,} singular values and {self.kept_energy:.2%} of "
-            "the energy"
-        )
-        if self.shrink:
-            keeps += ", before it lowers them"
+        keeps = self._keeps
+        holds = "" if self.in_band is None else f", which holds {self.in_band:,} more"
         amplification = f"gain {self.gain:.6g}, rounds {self.amplification_rounds}"
         figures = {
-            "Threshold": self.tau and f"{self.tau:.6g}, {keeps}",
-            "Tubal rank": self.rank and f"{self.rank}, {keeps}",
-            "Band": self.band and f"{self.band:.3g}, which holds {self.in_band:,} more",
+            "Threshold": self.tau and f"{self.tau:.6g}{keeps}",
+            "Tubal rank": self.rank and f"{self.rank}{keeps}",
+            "Band": self.band and f"{self.band:.3g}{holds}",
             "Filter": "one for each face" if self.per_face else None,
             "Error, relative to the input's norm": self.error,
             "Error of the normalised state": self.state_error,
@@ -219,13 +230,13 @@ def describe_filter(
         shrink=target.shrink,
         per_face=run.plan.per_face,
         memory=run.memory.name if run.memory else None,
-        kept=target.kept,
-        in_band=target.in_band,
-        kept_energy=target.kept_energy,
+        kept=target.kept if target.is_kept_known else None,
+        in_band=target.in_band if target.is_known or not target.band else None,
+        kept_energy=target.kept_energy if target.is_kept_known else None,
         success_probability=min(success, 1.0),
         clean_probability=min(clean, 1.0),
-        error=errors.error,
-        state_error=errors.state_error,
+        error=errors.error if errors else None,
+        state_error=errors.state_error if errors else None,
         degree=run.plan.degree,
         amplification_rounds=run.plan.rounds or 0,
         gain=outcome.gain,

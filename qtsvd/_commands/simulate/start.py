@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from qtsvd._commands.simulate.sparse import if_best_kept_sparse, sparse_run
 from qtsvd._data.classical import FaceSVD
-from qtsvd._data.sources import as_tensor
+from qtsvd._data.sources import as_stored, as_tensor
 from qtsvd._options.circuit import Accuracy, Amplification, Crop, Filter, Registers
 from qtsvd._options.command import Unchosen
 from qtsvd._options.declaration import option
@@ -44,11 +45,17 @@ class Started(NamedTuple):
 
 def start(options: RunOptions, request: Request, memory: AnyMemory | None = None) -> Started:
     chosen = None if memory is None else as_memory(memory, request.angle_bits)
-    tensor = as_tensor(options.data, options.top)
+    tensor = as_stored(options.data, options.top)
     check_shape(request, tensor.shape)
+    progress = isinstance(options, Progress) and options.progress
+    may_choose = isinstance(options.engine, Unchosen) and options.simulator is None
     if request.row is not None:
         tensor.row_index(request.row)
-    svd = FaceSVD(tensor, request.transform, vectors=request.task.filters)
+        may_stay_sparse = (may_choose or options.engine == "subspace") and chosen is None
+        if may_stay_sparse and (entries := if_best_kept_sparse(request, tensor)):
+            request, run, held = sparse_run(entries, request, options.seed, progress)
+            return Started(request, run.on_a_suitable_engine() if may_choose else run, held)
+    svd = FaceSVD(as_tensor(tensor), request.transform, vectors=request.task.filters)
 
     from qtsvd._planning.plans import runnable_plan, with_held_out_threshold
     from qtsvd._planning.subject import with_angle_bits
@@ -58,11 +65,8 @@ def start(options: RunOptions, request: Request, memory: AnyMemory | None = None
     request, planned = runnable_plan(request, svd)
     if chosen is not None:
         planned = with_angle_bits(request, planned, svd, chosen)
-    progress = isinstance(options, Progress) and options.progress
     run = Run(planned, svd, str(options.engine), options.simulator, chosen, progress=progress)
-    if isinstance(options.engine, Unchosen) and options.simulator is None:
-        run = run.on_a_suitable_engine()
-    return Started(request, run, held)
+    return Started(request, run.on_a_suitable_engine() if may_choose else run, held)
 
 
 def sampled(chances: np.ndarray, shots: int | None, generator: np.random.Generator) -> np.ndarray:

@@ -10,6 +10,7 @@ from bloqs.filters import QsvtFilter
 from bloqs.memories import Oracle
 from estimates.plan import Plan
 from qtsvd._data.face_basis import FaceBasis
+from qtsvd._data.sparse_faces import SparseFaces
 from qtsvd._data.tensor import Tensor
 from qtsvd._machine import LONG_RUN_SECONDS, free_bytes
 from qtsvd._output.progress import warn
@@ -18,13 +19,20 @@ from qtsvd._simulation.subspace.model import filter_of
 
 #: A run that is estimated to take longer is refused. The estimate is the same on every computer.
 MAX_SECONDS = 4 * 3600
+_SECONDS_WORTH_A_BAR = 3
 # Rough figures for one core, for each complex multiplication and addition.
 _SECONDS_IN_MATRIX_PRODUCT = 1.5e-10
 _SECONDS_IN_VECTOR_PRODUCT = 1e-9
 _SECONDS_PER_STATE_ENTRY = 6e-9
+_SECONDS_PER_TUBE, _SECONDS_PER_SPARSE_STEP = 1e-8, 5e-5
+#: Finding the top of a sparse spectrum takes about as long as this many walk calls.
+_SOLVER_CALLS = 500
 _BYTES_PER_ENTRY = 16
 _TENSOR_COPIES, _FACE_COPIES, _TREE_COPIES = 4, 8, 4
-_ADVICE = "Crop the tensor with --top, widen --band, or predict it with --engine analytic."
+_ADVICE = (
+    "Crop the tensor with --top, or shorten the walk with a higher threshold, a wider --band (try "
+    "0.33) or a larger --eps."
+)
 
 
 def serves(plan: Plan, shape: tuple[int, int, int]) -> bool:
@@ -66,6 +74,17 @@ class Work(NamedTuple):
         if plan.angle_bits:
             entries += _TREE_COPIES * math.prod(2 ** bits_for(n) for n in tensor.shape)
         return cls(plan.degree * faces * each, _BYTES_PER_ENTRY * entries)
+
+    @classmethod
+    def of_sparse(cls, faces: SparseFaces, walk_calls: int = _SOLVER_CALLS) -> "Work":
+        """For one row. The faces are made one at a time."""
+        each = faces.tubes * _SECONDS_PER_TUBE + sum(faces.shape) * _SECONDS_PER_STATE_ENTRY
+        seconds = walk_calls * len(faces) * (each + _SECONDS_PER_SPARSE_STEP)
+        return cls(seconds, _BYTES_PER_ENTRY * _TENSOR_COPIES * faces.tubes)
+
+    @property
+    def is_worth_a_bar(self) -> bool:
+        return self.seconds > _SECONDS_WORTH_A_BAR
 
     def check(self) -> None:
         """Refuse a run that is too long or would not fit, and announce a long one."""

@@ -14,6 +14,7 @@ from bloqs.memories import Memory
 from estimates.methods import Method
 from estimates.plan import Plan
 from estimates.tasks.outputs import Outcome
+from qtsvd._data.sparse_faces import SparseFaces
 from qtsvd._output.progress import progress_bar
 from qtsvd._simulation.amplified import amplified
 from qtsvd._simulation.loaded import Loaded
@@ -24,6 +25,9 @@ from qtsvd._simulation.subspace.reflections import (
     follow_state,
     follow_states,
 )
+from qtsvd._simulation.subspace.sparse import one_by_one
+
+AnyLoaded = Loaded[np.ndarray] | Loaded[SparseFaces]
 
 
 def filter_of(plan: Plan, shape: tuple[int, int, int], memory: Memory, runnable: bool) -> object:
@@ -39,7 +43,7 @@ class Subspace:
     plan: Plan
     shape: tuple[int, int, int]
     memory: Memory
-    load: Callable[[int | None], Loaded]
+    load: Callable[[int | None], AnyLoaded]
     shows_progress: bool = False
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
@@ -52,15 +56,19 @@ class Subspace:
         outcome = self._filtered(self.load(index))
         return outcome._replace(amplitudes=outcome.amplitudes[0])
 
-    def _filtered(self, loaded: Loaded) -> Outcome:
+    def _filtered(self, loaded: AnyLoaded) -> Outcome:
         filter = cast(QsvtFilter, filter_of(self.plan, self.shape, self.memory, runnable=True))
         steps = Steps.of(applied_angles(filter))
         faces, states, _ = loaded.start.shape
         follow = follow_state if states == 1 else follow_states
         output, dirty = np.empty(loaded.start.shape, complex), np.empty(faces)
+        if isinstance(walk := loaded.walk, SparseFaces):
+            groups = one_by_one(walk, self.plan.per_face)
+        else:
+            groups = in_groups(walk)
         label, total = "Following the reflections", faces * filter.degree
         with progress_bar(label, total, self.shows_progress) as advance:
-            for group, blocks in in_groups(loaded.walk):
+            for group, blocks in groups:
                 start = loaded.start[group].mT
                 tick = partial(advance, len(start))
                 kept, sent, y = follow(blocks.gram, blocks.forward(start), steps.on(group), tick)

@@ -179,7 +179,7 @@ def test_a_run_past_a_limit_is_refused_before_it_starts(monkeypatch, check_tenso
 
 def test_only_a_long_run_shows_a_bar_and_it_fills(monkeypatch, capsys, check_tensor):
     qtsvd.truncate(check_tensor, tau=7.4, engine="subspace", progress=True)
-    monkeypatch.setattr(run, "_SECONDS_WORTH_A_BAR", 0)
+    monkeypatch.setattr(limits, "_SECONDS_WORTH_A_BAR", 0)
     qtsvd.truncate(check_tensor, tau=7.4, engine="subspace")
     assert capsys.readouterr().err == ""
     qtsvd.truncate(check_tensor, tau=7.4, engine="subspace", progress=True)
@@ -194,3 +194,13 @@ def test_a_sweep_chooses_it_under_the_key_that_cirq_has(tmp_path):
     assert qtsvd.sweep(command="truncate", out=out, eps=0.1, **options).rows == (line,)
     with pytest.warns(qtsvd.QtsvdWarning, match=r"its earlier row stays.*35 qubits"):
         qtsvd.sweep(command="truncate", out=out, eps=0.1, engine="cirq", **options)
+
+
+@pytest.mark.parametrize("cell", [None, (1, 2, 0)])
+def test_a_readout_runs_on_it(check_tensor, cell):
+    options = {"tau": 7.4, "cell": cell, "precision": 0.05}
+    ours, predicted = (
+        qtsvd.readout(check_tensor, engine=engine, **options)._run.output()
+        for engine in ("subspace", "analytic")
+    )
+    np.testing.assert_allclose(ours, predicted, atol=1e-9, rtol=0)
