@@ -1,17 +1,25 @@
 """A staged bloq's answers to Qualtran's `QECGatesCost` and `QubitCount`.
 
-Qualtran labels a node of a call graph only with the costs that it has worked out itself, and it
-does not look inside a bloq that states a cost. So a bloq states one only where Qualtran's own way
-would be wrong or slow.
+Qualtran's own count of qubits leaves out a symbolic bloq's ancillas, and shares those of calls that
+run side by side, so a bloq always states its qubits. It states its gates only where Qualtran's sum
+over the call graph would be wrong or slow. Elsewhere that sum can apply the caller's generalizer.
 """
 
+import inspect
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
 import attrs
 from qualtran import Bloq
-from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitCount, get_cost_value
+from qualtran.resource_counting import (
+    CostKey,
+    GateCounts,
+    QECGatesCost,
+    QubitCount,
+    get_cost_cache,
+    get_cost_value,
+)
 
 from bloqs.core._wrappers import is_staged
 from bloqs.core.abbreviation import written_out
@@ -20,21 +28,37 @@ from bloqs.core.fold import COUNT, WIDTH, Fold, loop_index, tally
 from bloqs.core.sizes import Size, is_symbolic, plain
 from bloqs.stages import Loop, Stage, Together, Undo
 
-# A graph with more steps side by side is too wide to draw, and we cost it much faster.
+# We add up a longer loop much faster than Qualtran does.
 _MOST_STEPS = 64
-# Qualtran counts qubits from a decomposition, which takes time for each call and each qubit.
-_MOST_CALLS = 512
-_MOST_QUBITS = 256
 
 
 def static_cost(bloq: Bloq, key: CostKey) -> Any:
     """The cost, or NotImplemented to let Qualtran derive the same one from the callees."""
-    if isinstance(key, QubitCount) and not _decomposition_shows_width(bloq):
-        return written_out(sum(bloq.registers().values()) + bloq.workspace)
-    if isinstance(key, QECGatesCost) and not _call_graph_shows_gates(bloq):
+    if isinstance(key, QubitCount):
+        cost = written_out(sum(bloq.registers().values()) + bloq.workspace)
+    elif isinstance(key, QECGatesCost) and not _call_graph_shows_gates(bloq):
         counts = attrs.asdict(_gate_counts(bloq, key, {}))
-        return GateCounts(**{name: written_out(each) for name, each in counts.items()})
-    return NotImplemented
+        cost = GateCounts(**{name: written_out(each) for name, each in counts.items()})
+    else:
+        return NotImplemented
+    _add_callees_to_cost_cache(bloq, key)
+    return cost
+
+
+def _add_callees_to_cost_cache(bloq: Bloq, key: CostKey) -> None:
+    """If `get_cost_cache` is asking, give it the costs of the callees too.
+
+    `show_call_graph` labels its nodes from that cache, and Qualtran never looks below a bloq that
+    states its cost. It does not pass the cache to the bloq either, so we find it on the stack.
+    """
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code is not get_cost_cache.__code__:
+        frame = frame.f_back
+    if frame is None or frame.f_locals["cost_key"] != key:
+        return
+    cache, generalizer = frame.f_locals["costs_cache"], frame.f_locals["generalizer"]
+    for callee in bloq.build_call_graph():
+        get_cost_value(callee, key, cache, generalizer)
 
 
 def _call_graph_shows_gates(bloq: Bloq) -> bool:
@@ -61,30 +85,6 @@ def _is_listed_in_full(loop: Loop) -> bool:
         if each != last:
             return False
     return all(_is_listed_in_full(inner) for body in bodies for inner in _loops(body))
-
-
-def _decomposition_shows_width(bloq: Bloq) -> bool:
-    """Qualtran drops a symbolic bloq's ancillas, and shares those of calls side by side."""
-    qubits = sum(bloq.registers().values())
-    if (
-        is_symbolic(qubits)
-        or qubits > _MOST_QUBITS
-        or any(n != 0 for n in bloq.ancillas().values())
-    ):
-        return False
-    if is_symbolic(bloq.workspace) or not _call_graph_shows_gates(bloq):
-        return False
-    calls = bloq.build_call_graph()
-    total = sum(calls.values())
-    if is_symbolic(total) or total > _MOST_CALLS:
-        return False
-    if not all(each.signature.thru_registers_only for each in (bloq, *calls)):
-        return False
-    return bloq.workspace == max(_workspace(each) for each in calls)
-
-
-def _workspace(bloq: Bloq) -> Size:
-    return bloq.workspace if is_staged(bloq) else measure_workspace(bloq, {})
 
 
 def measure_workspace(bloq: Bloq, known: dict[Bloq, Size]) -> Size:
