@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import frozen
 
+from bloqs._kernels.pairs import apply_by_pairs
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.core._checks import Count, checked
 from bloqs.core.gates import CZ, H, cnots, on_each
@@ -16,17 +17,6 @@ from bloqs.stages import Registers, Stage, call, layer
 from bloqs.variational.z_order import ZOrderEncoding, side_bits
 
 __all__ = ["DataBlockEncoding", "MatrixBlockEncoding"]
-
-
-def _on_one_pair() -> np.ndarray:
-    """The circuit on a column bit c, a row bit r and an input bit s, as a matrix."""
-    a, b, t, c, r, s = np.indices((2,) * 6)
-    # The sum over the row qubit's two Hadamards leaves only the output bit t = r xor b.
-    entries = (t == s ^ c ^ r) * (t == r ^ b) * (-1.0) ** (a * (c ^ r))
-    return entries.reshape(8, 8).astype(complex) / 2**0.5
-
-
-_ON_ONE_PAIR = _on_one_pair()
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -73,12 +63,7 @@ class DataBlockEncoding(StagedBloq):
         yield on_each(H, 2 * self.size, q.data)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        size, matrix = self.size, _ON_ONE_PAIR if inverse else _ON_ONE_PAIR.T
-        triples = [axis for bit in range(size) for axis in (1 + bit, 1 + size + bit)]
-        state = state.reshape(-1, *[4] * size, *[2] * size).transpose(*triples, 0)
-        for _ in range(size):  # each product moves the leading triple to the end
-            state = state.reshape(8, -1).T @ matrix
-        return state.reshape(-1, *[4, 2] * size).transpose(np.argsort([0, *triples]))
+        return apply_by_pairs(state, self.size, inverse)
 
 
 @frozen(cache_hash=True, field_transformer=checked)
