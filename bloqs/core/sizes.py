@@ -8,8 +8,13 @@ from typing import Any, TypeAlias
 
 import sympy
 
-# An int or a sympy.Expr. SymPy is untyped, so a union would only be noise for the type checker.
-Size: TypeAlias = Any
+# SymPy ships no types, so mypy would read the union as `int | Any`. That refuses no argument, and
+# refuses every SymPy attribute. Editors, help() and the checks of arguments get the real type.
+MYPY = False
+if MYPY:
+    Size: TypeAlias = Any
+else:
+    Size: TypeAlias = int | sympy.Expr
 
 
 class LoopIndex(sympy.Symbol):

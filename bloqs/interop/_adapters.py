@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import sympy
 from attrs import evolve, frozen
@@ -35,7 +36,7 @@ class _Block(StagedBloq, BlockEncoding):
     """`body`, on Qualtran's registers. Its block is the matrix over `scale`."""
 
     body: StagedBloq
-    scale: Size
+    scale: Any  # a float, or an expression
     shares_gradient: bool
 
     def registers(self) -> dict[str, Size]:
