@@ -77,9 +77,10 @@ class AbsoluteValue(StagedBloq):
         held, x = np.ogrid[: 2**self.abs_bits, :length]
         sign = x >> self.phase_bits - 1
         complement = np.where(sign, length - 1 - x, x)
-        carry = (complement % 2**dropped + sign) >> dropped
-        image = ((held ^ complement >> dropped) + carry) % 2**self.abs_bits * length + x
-        return permute(state, image, inverse)
+        top, low = np.divmod(complement, 2**dropped)
+        carry = (low + sign) >> dropped
+        written = ((held ^ top) + carry) % 2**self.abs_bits
+        return permute(state, written * length + x, inverse)
 
     def __str__(self) -> str:
         return "K (AbsoluteValue)"

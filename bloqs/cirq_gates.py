@@ -12,6 +12,7 @@ from qualtran import Bloq, CtrlSpec, Side
 from qualtran.bloqs.basic_gates import GlobalPhase
 
 from bloqs._kernels import tuning
+from bloqs.core._checks import require
 from bloqs.core._named_qubits import named_line
 from bloqs.core._registers import GRADIENT
 from bloqs.core._wrappers import UnderControls, Undoes, forward_of, is_staged
@@ -31,12 +32,19 @@ def simulated_sizes(bloq: Bloq) -> dict[str, int]:
     return {name: size for name, size in register_sizes(bloq).items() if name != GRADIENT}
 
 
+def _require_numbers(function: str, bloq: Bloq) -> None:
+    require(function, "bloq", bloq, Bloq)
+    if is_symbolic(*simulated_sizes(bloq).values()):
+        raise InputError(f"{bloq} has symbolic sizes, so it has no qubits. Build it from data.")
+
+
 def to_qubits(bloq: Bloq) -> dict[str, list[cirq.LineQubit]]:
     """The qubits of each register in `to_circuit(bloq)`, most significant first.
 
     They equal `cirq.LineQubit(0)`, `cirq.LineQubit(1)` and so on, and sort in that order. A diagram
     labels each by its register.
     """
+    _require_numbers("to_qubits", bloq)
     sizes = simulated_sizes(bloq)
     line = iter(named_line(sizes))
     return {name: list(itertools.islice(line, size)) for name, size in sizes.items()}
@@ -302,6 +310,7 @@ def to_circuit(bloq: Bloq, *, cancel_inverses: bool = False) -> cirq.Circuit:
                  │
         x[1]: ───x───────────────────────
     """
+    _require_numbers("to_circuit", bloq)
     operations = fast_operations(bloq, cancel_inverses=cancel_inverses)
     return cirq.Circuit(_moved(operations, named_line(simulated_sizes(bloq))))
 

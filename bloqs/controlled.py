@@ -59,15 +59,23 @@ class Controlled(StagedBloq, UnderControls):
     @cached_property
     def values(self) -> tuple[int, ...]:
         """The bit that each control must hold."""
-        return tuple(map(int, next(iter(self.ctrl_spec.to_cirq_cv().expand()))))
+        bits = next(iter(self.ctrl_spec.to_cirq_cv().expand()))
+        return tuple(int(bit) for bit in bits)
+
+    @property
+    def _matched(self) -> tuple[int, ...]:
+        """The same, followed by a 1 for the subbloq's own control if the two are joined."""
+        return (*self.values, 1) if self.joins_ctrl else self.values
 
     @cached_property
     def signature(self) -> Signature:
-        return Signature([*self._controls, *tuple(self.subbloq.signature)[self.joins_ctrl :]])
+        own = list(self.subbloq.signature)
+        return Signature([*self._controls, *(own[1:] if self.joins_ctrl else own)])
 
     def registers(self) -> dict[str, Size]:
         controls = {register.name: register.total_bits() for register in self._controls}
-        return controls | register_sizes(self.subbloq) | controls
+        own = register_sizes(self.subbloq)
+        return controls | {name: size for name, size in own.items() if name not in controls}
 
     @cached_property
     def _delegates(self) -> bool:
@@ -91,7 +99,7 @@ class Controlled(StagedBloq, UnderControls):
 
     def ancillas(self) -> dict[str, Size]:
         if self._delegates:
-            return {"_ladder": len(self.values) + self.joins_ctrl - 1}
+            return {"_ladder": len(self._matched) - 1}
         if self._switch is not None:
             return {"_mask": self._switch[1]}
         own = self.subbloq.ancillas() if isinstance(self.subbloq, StagedBloq) else {}
@@ -103,7 +111,7 @@ class Controlled(StagedBloq, UnderControls):
         bloq, names = self.subbloq, [register.name for register in self._controls]
         ctrl = reduce(operator.add, (getattr(q, name) for name in names))
         if self._delegates:
-            test, is_on = control.match(ctrl, self.values + (1,) * self.joins_ctrl, q._ladder)
+            test, is_on = control.match(ctrl, self._matched, q._ladder)
             under = control.Control(is_on, _under_one)
             middle = call(bloq, ctrl=is_on) if self.joins_ctrl else under.call(call(bloq))
             return *test, middle, Undo(*test)
@@ -128,7 +136,8 @@ class Controlled(StagedBloq, UnderControls):
 
     def __str__(self) -> str:
         count = len(self.values)
-        return f"C{f'[{count}]' if count > 1 else ''}[{self.subbloq}]"
+        prefix = "C" if count == 1 else f"C[{count}]"
+        return f"{prefix}[{self.subbloq}]"
 
 
 def _under_one(bloq: Bloq) -> tuple[Bloq, str]:

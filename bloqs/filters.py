@@ -113,11 +113,13 @@ class PhaseFilter(StagedBloq):
         return {"flag": 1} | self.estimation.registers()
 
     def stages(self, q: Registers) -> Iterable[Stage]:
+        # The phases to flag lie above `low` and not above `high`, so only they flip the flag once.
         bits, low = self.estimation.bits, self.cutoff
         high = None if low is None else max(low, 2**bits - 1 - low)
         estimate = self.estimation.encoding.q.prepare(q), call(self.estimation)
         yield from estimate
-        yield from (call(GreaterThan(bits, cutoff), x=q.phase) for cutoff in (low, high))
+        yield call(GreaterThan(bits, low), x=q.phase)
+        yield call(GreaterThan(bits, high), x=q.phase)
         yield Undo(*estimate)
 
 
@@ -247,12 +249,12 @@ class QsvtFilter(StagedBloq):
         return {"flag": 1} | self.encoding.registers()
 
     def flag_angles(self) -> tuple[np.ndarray | None, Data | None]:
-        """The flag's first turn, and the angles of the walks."""
+        """The flag's first turn, and the two angles of each walk. Both are None without phases."""
         if self.phases is None:
             return None, None
         # Two signal steps are a reflection about P times one about Q, and each of those
         # is a quarter turn. A further quarter turn of the flag picks the imaginary part.
-        quarters = np.array([-2, *[1, -1] * self.degree])
+        quarters = np.array([-2] + [1, -1] * self.degree)
         quarters[-1] += 1
         angles = (self.phases.array + quarters * math.pi / 2).T
         return -angles[0], Data(angles[1:].reshape(self.degree, 2, *angles.shape[1:]))
@@ -275,6 +277,8 @@ def _row_of_phases(phases: np.ndarray | Sequence[np.ndarray]) -> np.ndarray:
     row = np.asarray(phases, float)
     if row.ndim != 1 or len(row) % 2 == 0:
         raise InputError(f"a polynomial has an odd number of phase factors, not {row.shape}")
+    if not np.isfinite(row).all():
+        raise InputError("QsvtFilter: every phase factor must be a finite angle, in radians.")
     return row
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from attrs import frozen
 
-from bloqs.core._checks import checked
-from bloqs.core.sizes import Size
+from bloqs.core._checks import checked, refuse
+from bloqs.core.sizes import Size, is_symbolic
+from bloqs.errors import InputError
 from bloqs.phase_estimation import PhaseEstimation, QtSVE
 from bloqs.preparations import Preparation, PrepareTensor, PrepareTensorRow
 from bloqs.staged_bloq import GRADIENT, StagedBloq
@@ -29,6 +30,18 @@ def _with_row(preparation: Preparation, body: StagedBloq) -> dict[str, Size]:
     return leading | {"row": preparation.tensor.row_bits} | sizes
 
 
+def _require_same_sizes(task: "Filtered | Spectrum", name: str) -> None:
+    """The bloq in the field `name` must take the registers that the preparation fills."""
+    filled, taken = task.preparation.registers(), getattr(task, name).registers()
+    for register in ("column", "face", GRADIENT):
+        wanted, size = filled[register], taken.get(register, 0)
+        if not is_symbolic(wanted, size) and wanted != size:
+            raise InputError(
+                f"{type(task).__name__}: `{register}` has {wanted} qubits in the preparation, but "
+                f"{size} in the {name}. Build both from the same tensor and memory."
+            )
+
+
 @frozen(cache_hash=True, field_transformer=checked)
 class Filtered(StagedBloq):
     """A preparation, a filter and, if the encoding has one, its `ending` on the face register."""
@@ -36,6 +49,11 @@ class Filtered(StagedBloq):
     preparation: Preparation
     filter: StagedBloq
     ending: StagedBloq | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if "flag" not in self.filter.registers():
+            refuse(self, "filter", "a bloq with a register `flag`, such as QsvtFilter", self.filter)
+        _require_same_sizes(self, "filter")
 
     def registers(self) -> dict[str, Size]:
         return _with_row(self.preparation, self.filter)
@@ -142,6 +160,9 @@ class Spectrum(StagedBloq):
 
     preparation: Preparation
     estimation: QtSVE | PhaseEstimation
+
+    def __attrs_post_init__(self) -> None:
+        _require_same_sizes(self, "estimation")
 
     def registers(self) -> dict[str, Size]:
         return _with_row(self.preparation, self.estimation)

@@ -84,7 +84,7 @@ class ZeroReflection(_ZeroTest):
         return state
 
     def _plain_form(self, qubits: Qubits) -> PlainForm:
-        control = [1] * self.has_control
+        control = [1] if self.has_control else []
         yield from plain.phase_of(qubits[: len(control)], control, math.pi)
         yield from plain.phase_of(qubits, control + [0] * self.size, math.pi)
 

@@ -41,7 +41,8 @@ def whole(least: int, *, symbolic: bool = True) -> _Rule:
             return symbolic
         return _is_a(numbers.Integral, value) and bool(value >= least)
 
-    return _Rule(f"a whole number of at least {least}" + " or a symbol" * symbolic, accepts)
+    wanted = f"a whole number of at least {least}"
+    return _Rule(f"{wanted} or a symbol" if symbolic else wanted, accepts)
 
 
 def _is_a(kind: type, value: Any) -> bool:
@@ -73,7 +74,8 @@ _EXAMPLES = {
 
 def _instance_of(kind: type) -> _Rule:
     name = kind.__name__
-    wanted = "a Data object" if name == "Data" else f"{'an' if name[0] in 'AEIO' else 'a'} {name}"
+    article = "an" if name[0] in "AEIO" else "a"
+    wanted = "a Data object" if name == "Data" else f"{article} {name}"
     if name in _EXAMPLES:
         wanted += f", such as {_EXAMPLES[name]}"
     # isinstance is slow on abstract classes, and every bloq is one.
@@ -111,9 +113,11 @@ def _rule(annotation: Any) -> _Rule:
         return _Rule(
             "True or False", lambda v: isinstance(v, int | np.bool_ | np.integer) and v in (0, 1)
         )
+    if annotation is int:
+        return _Rule("a whole number", lambda value: _is_a(numbers.Integral, value))
     if annotation is str:
         return _Rule("a string", lambda value: isinstance(value, str))
-    return _instance_of(numbers.Integral if annotation is int else annotation)
+    return _instance_of(annotation)
 
 
 def _described(value: object) -> str:

@@ -91,7 +91,7 @@ class AnsatzLayer(_Parameterised):
 
         def turn(axis: str, row: Size, controls: int, wires: Wires) -> Stage:
             angles = None if self.angles is None else tuple(self.angles.array[row].tolist())
-            rotations = Rotations(axis, self.side_bits, controls + self.gated, angles)
+            rotations = Rotations(axis, self.side_bits, controls + int(self.gated), angles)
             return call(rotations, ctrl=wires, targets=q.input)
 
         yield from (turn("z", 0, 0, q.ctrl), turn("y", 1, 0, q.ctrl))
@@ -116,8 +116,8 @@ class AnsatzLayer(_Parameterised):
         """The angles at [rotation, value of `ctrl` and `face`, qubit]."""
         length = 2 ** bits_for(self.faces)
         turned = length if self.kind == "paper" else self.faces
-        angles = np.zeros((len(AXES[self.kind]), length << self.gated, self.side_bits))
-        start = length * self.gated
+        start = length if self.gated else 0  # where `ctrl` is 0, every angle is 0
+        angles = np.zeros((len(AXES[self.kind]), start + length, self.side_bits))
         angles[:, start : start + turned] = spread(self.kind, required(self.angles), turned)
         return angles
 

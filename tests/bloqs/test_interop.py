@@ -13,6 +13,9 @@ from qualtran.bloqs.block_encoding import (
     LinearCombination,
     Product,
 )
+from qualtran.bloqs.hamiltonian_simulation.hamiltonian_simulation_by_gqsp import (
+    HamiltonianSimulationByGQSP,
+)
 from qualtran.bloqs.mcmt import And
 from qualtran.bloqs.phase_estimation import QubitizationQPE, RectangularWindowState
 from qualtran.resource_counting import QECGatesCost, get_cost_value
@@ -196,6 +199,35 @@ def test_qubitization_qpe_reads_the_angle_of_a_singular_value(kind, build, weigh
     amplitudes = np.fft.fft(np.exp(1j * np.outer([1, -1], phases))) / 2**bits
     expected = np.mean(np.abs(amplitudes) ** 2, axis=0)
     np.testing.assert_allclose(np.sum(np.abs(state) ** 2, axis=(1, 2)), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize(("kind", "shape"), [(Encoding, (2, 1, 3)), (FaceEncoding, (2, 2, 2))])
+def test_hamiltonian_simulation_by_gqsp_evolves_under_the_walks_hamiltonian(kind, shape):
+    values = random(*shape)
+    encoding = encoded(kind, values)
+    matrix = t_product_matrix(values) / as_block_encoding(encoding).alpha
+    hamiltonian = 2 * matrix.conj().T @ matrix - np.eye(len(matrix))
+    state = random(len(matrix), seed=3)
+    state /= np.linalg.norm(state)
+    evolution = HamiltonianSimulationByGQSP(as_walk_operator(encoding), t=0.5, precision=1e-5)
+    # Qualtran scales its polynomial by 1 - 2 precision, on top of the error of `precision`.
+    expected = scipy.linalg.expm(-0.5j * hamiltonian) @ state
+    np.testing.assert_allclose(run(evolution, state)[0, :, 0], expected, atol=3e-5)
+
+
+@pytest.mark.parametrize("shares_gradient", [False, True])
+def test_the_walk_names_its_registers_and_is_costed_inside_gqsp(shares_gradient):
+    encoding = Encoding(StoredTensor((4, 4, 2)), Qroam(6))
+    walk = as_walk_operator(encoding, shares_gradient=shares_gradient)
+    groups = walk.target_registers, walk.selection_registers, walk.junk_registers
+    assert [[each.name for each in group] for group in groups] == [
+        ["system"],
+        ["ancilla"],
+        ["resource"] if shares_gradient else [],
+    ]
+    assert walk.prepare.selection_registers == walk.selection_registers
+    evolution = HamiltonianSimulationByGQSP(walk, t=1, precision=1e-3)
+    assert costs_of(evolution, 50).walk_calls == 2 * evolution.degree
 
 
 @pytest.mark.parametrize(("kind", "shares_gradient"), [(Encoding, True), (FaceEncoding, False)])
