@@ -1,112 +1,210 @@
-"""The catalogue of bloqs, from their examples."""
+"""The catalogue of bloqs, from their docstrings and their examples."""
 
 import inspect
-import itertools
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-import cirq
 import sympy
 
-from bloqs.catalogue import COMPONENTS, Setting
-from bloqs.core.expand import callees, place, register_sizes, split
-from bloqs.memories import Oracle, Qrom
-from bloqs.staged_bloq import StagedBloq
+import bloqs
+from bloqs.catalogue import COMPONENTS, PARTS, Part, Setting
+from bloqs.memories import Oracle, Qroam, Qrom
+from docs._docstrings import WIDTH, markdown, summary
+from estimates.circuit_diagram import circuit_diagram
 from estimates.costs import Meter
 
 _INTRODUCTION = """\
 # The bloqs
 
-<!-- Written by `make docs` from bloqs/catalogue/. -->
+<!-- Written by `make docs` from bloqs/catalogue/ and the docstrings. -->
 
-Each is a Qualtran bloq with an adjoint, a call graph, symbolic sizes and, but for the oracle, a
-decomposition.
-`qtsvd graph NAME --out G.svg` draws its call graph.
+This page leads from each symbol in the paper to the bloq that implements it. It then describes
+[what a bloq is built from](#the-tensor-and-its-memory), [the paper's parts](#the-papers-parts),
+[whole algorithms and other bloqs](#whole-algorithms-and-other-bloqs), the
+[ways into Cirq and Qualtran](#into-cirq-and-qualtran) and, last, [our internals](#internals).
+
+## From the paper to the code
+
+Each name in the second column is one import, as in `from bloqs import Walk`. The costs are those of
+one call for a real 64 x 64 x 8 tensor in `Qroam(angle_bits=12)`, with 8 phase bits, 6 abs bits, 6
+layers in an ansatz, and 50 T gates for each rotation. The qubits include the phase gradient and
+all ancillas."""
+_EXAMPLE = """\
+The adder in the table adds 6 bits into 8. K adds a single bit, which is why K costs less.
+
+This builds a walk, simulates it in Cirq, and costs it. [Composing](composing.md) goes on to
+Qualtran's drawings and algorithms.
 
 ```python
 import numpy as np
-from bloqs.amplitude_tree import StoredTensor
-from bloqs.cirq_gates import to_circuit
-from bloqs.isometries import Encoding
-from bloqs.memories import Qroam
-from bloqs.walk import Walk
+
+from bloqs import Encoding, Qroam, StoredTensor, Walk, to_circuit
 from estimates.costs import costs_of
 
-walk = Walk(Encoding(StoredTensor.from_array(np.ones((2, 2, 3))), Qroam(angle_bits=10)))
-print(to_circuit(walk), costs_of(walk, t_per_rotation=40))
+tensor = StoredTensor.from_array(np.arange(12.0).reshape(2, 2, 3))
+walk = Walk(Encoding(tensor, Qroam(angle_bits=10)))
+state = to_circuit(walk).final_state_vector()
+costs = costs_of(walk, t_per_rotation=50)
 ```
 
-A diagram shows the calls of a small example, with one wire for each register. `@` is a control.
-Costs are for a real 2^m x 2^n x 2^f tensor. They use memory `oracle`, so add a [lookup](#lookup)
-or its inverse for each query. There are b angle bits (at least 4), p phase bits (at least 3 more
-than the d abs bits), degree D, R rounds, K layers and t T gates a rotation. A transform of the
-faces needs f of at least 2.
-"""
-_WIDTH = 100
+`qtsvd graph W --out W.svg` draws a part's call graph with its costs, and `--circuit` draws its
+circuit. That command takes any symbol from the table, in quotes if it has a prime or a space.
+
+## How to read an entry
+
+An entry is the bloq's docstring, which `help()` also prints. A bloq that calls others is then drawn
+for a small example. Last come its exact costs, as formulas in these symbols.
+
+| Symbol | Meaning |
+|---|---|
+| m, n, f | The tensor is real, and has the shape 2^m x 2^n x 2^f. |
+| f | It is at least 2 wherever the faces are transformed. |
+| b | The bits of a stored angle, at least 4. |
+| p, d | The phase bits and the abs bits. p is at least d + 3. |
+| D, R, K | The degree of a filter, the rounds of amplification, and the layers of an ansatz. |
+| t | The T gates of one rotation. |
+
+The formulas are for memory `oracle`, the paper's model, in which a query is counted and takes no T
+gate. For a real memory, add a [lookup](#lookup) or its inverse for each query. The
+[formulas for whole algorithms](symbolic.md) do that."""
+_INTERNALS = """\
+The bloqs above are made of these. You will meet them in a deep call graph, or if you write a memory
+of your own. Import each from its file; `help()` describes its arguments and registers."""
+
+_TABLED = Setting(bloqs.Encoding(bloqs.StoredTensor((64, 64, 8)), Qroam(12)), 8, 6, 1, layers=6)
+_INPUTS = ("StoredTensor", "Encoding", "FaceEncoding", "Qroam", "Qrom", "Qram", "Sparse", "Oracle")
+_ADAPTERS = ("to_circuit", "as_block_encoding", "as_walk_operator", "as_qubitization_qpe")
+_WHOLE_ALGORITHMS = ("truncation", "recommendation", "spectrum-estimation", "qsvt-filter")
 _SHOWN_COSTS = {"t_count": "T-count", "memory_queries": "queries", "logical_qubits": "qubits"}
+_MOST_DRAWN_LINES = 32
 
 
-class _Box(cirq.Gate):
-    def __init__(self, labels: list[str]) -> None:
-        self._labels = labels
-
-    def _num_qubits_(self) -> int:
-        return len(self._labels)
-
-    def _circuit_diagram_info_(self, args: Any) -> list[str]:
-        return self._labels
+def _table(headers: str, alignment: str, lines: Iterable[Sequence[str]]) -> str:
+    cells = (" | ".join(cell.replace("|", r"\|") for cell in line) for line in lines)
+    return "\n".join([headers, alignment, *(f"| {line} |" for line in cells)])
 
 
-def _diagram(bloq: StagedBloq) -> str:
-    placed, sizes = place(bloq), bloq.registers() | bloq.ancillas()
-    owners = split(sizes, range(sum(sizes.values())))
-    wires = {qubit: cirq.NamedQubit(name) for name, qubits in owners.items() for qubit in qubits}
-    order = list(dict.fromkeys(wires.values()))
-
-    def touched(call: Any) -> tuple[str, dict[cirq.NamedQubit, bool]]:
-        controls = split(register_sizes(call.bloq), call.qubits).get("ctrl", ())
-        ordered = sorted(call.qubits, key=lambda qubit: qubit not in controls)
-        name = str(call.bloq) if isinstance(call.bloq, StagedBloq) else str(call.bloq).split("(")[0]
-        return name.split("**")[0] + "**x" * ("**" in name), {
-            wires[q]: q in controls for q in ordered
-        }
-
-    circuit, text = cirq.Circuit(), ""
-    for (name, roles), calls in itertools.groupby(map(touched, callees(placed))):
-        count = len(list(calls))
-        if roles:
-            label = name if count == 1 else f"{name} ×{count}"
-            box = _Box(["@" if is_control else label for is_control in roles.values()])
-            circuit.append(box.on(*roles), cirq.InsertStrategy.NEW)
-            longer = circuit.to_text_diagram(qubit_order=order)
-            if text and max(map(len, longer.splitlines())) > _WIDTH:
-                return f"{text}\n(and so on)"
-            text = longer
-    return text
+def _link(documented: Any) -> str:
+    return f"[`{documented.__name__}`](#{documented.__name__.lower()})"
 
 
-def _entry(name: str, meter: Meter) -> Iterator[str]:
-    small = COMPONENTS[name](Setting.small(Qrom(3)))
-    symbolic = COMPONENTS[name](Setting.symbolic(Qrom if name == "lookup" else Oracle))
-    yield f"## {name}"
-    yield f"`{type(small).__module__}.{type(small).__name__}`"
-    yield inspect.getdoc(small) or ""
-    sizes = (
-        f"`{register}` ({size})" for register, size in register_sizes(symbolic).items() if size != 0
-    )
-    yield f"Registers: {', '.join(sizes)}."
-    costs = vars(meter.costs(symbolic, sympy.Symbol("t", integer=True, positive=True)))
-    lines = (f"{label:8}{costs[cost]}" for cost, label in _SHOWN_COSTS.items() if costs[cost] != 0)
-    figures = "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent=" " * 8) for line in lines)
-    drawing = _diagram(small) if isinstance(small, StagedBloq) else ""
-    yield "```text\n" + f"{drawing}\n\n{figures}".strip("\n") + "\n```"
+def _file(documented: Any) -> str:
+    path = documented.__module__.replace(".", "/") + ".py"
+    return f"[{path.removeprefix('bloqs/')}](../{path})"
+
+
+def _line_of(part: Part, meter: Meter) -> list[str]:
+    export = getattr(bloqs, part.export)
+    costs = meter.costs(COMPONENTS[part.component](_TABLED), 50)
+    figures = (f"{count:,}" for count in (costs.t_count, costs.logical_qubits))
+    return [part.symbol, _link(export), part.role, part.section, _file(export), *figures]
+
+
+def _components_by_class() -> dict[Any, list[str]]:
+    """The names of the examples of each class, or of each function that builds a part."""
+    exports = {part.component: getattr(bloqs, part.export) for part in PARTS}
+    setting = Setting.small(Qrom(3))
+    groups: dict[Any, list[str]] = {}
+    for name in dict.fromkeys([*exports, *_WHOLE_ALGORITHMS, *COMPONENTS]):
+        kind = exports.get(name) or type(COMPONENTS[name](setting))
+        groups.setdefault(kind, []).append(name)
+    return groups
+
+
+def _drawing(name: str) -> str:
+    """Nothing for a leaf, or for a circuit that is too long to read at a glance."""
+    bloq = COMPONENTS[name](Setting.small(Qrom(3)))
+    if not isinstance(bloq, bloqs.StagedBloq):
+        return ""
+    text = circuit_diagram(bloq, depth=1).text(WIDTH)
+    return text if len(text.splitlines()) <= _MOST_DRAWN_LINES else ""
+
+
+def _gathered(cost: sympy.Expr, factors: Sequence[sympy.Expr]) -> sympy.Expr:
+    """The cost as a polynomial in the first factor, whose coefficients are gathered by the rest."""
+    if not factors:
+        return sympy.factor_terms(cost)
+    free, multiples = sympy.expand_mul(cost).as_independent(factors[0], as_Add=True)
+    coefficient = sympy.expand_mul(multiples / factors[0])
+    return factors[0] * _gathered(coefficient, factors[1:]) + _gathered(free, factors[1:])
+
+
+def _tidied(cost: Any) -> str:
+    """The cost as it was derived, or with like terms gathered if that is shorter."""
+    cost = sympy.sympify(cost)
+    # A size that is a sum of positive symbols is at least 1, which SymPy does not see.
+    ones = (each for each in cost.atoms(sympy.Min) if each.args[0] == 1 and each.is_positive)
+    cost = cost.xreplace(dict.fromkeys(ones, sympy.S.One))
+    factors = sorted((each for each in cost.atoms(sympy.Pow) if each.base == 2), key=str)
+    factors += [symbol for name in "RDKtb" for symbol in cost.free_symbols if symbol.name == name]
+    gathered = _gathered(cost, factors)
+    assert sympy.expand(gathered - cost) == 0
+    return min(str(cost), str(gathered), key=len)
+
+
+def _formulas(name: str, meter: Meter) -> str:
+    bloq = COMPONENTS[name](Setting.symbolic(Qrom if name == "lookup" else Oracle))
+    costs = vars(meter.costs(bloq, sympy.Symbol("t", integer=True, positive=True)))
+    shown = (cost for cost in _SHOWN_COSTS if costs[cost] != 0 or cost == "t_count")
+    lines = (f"{_SHOWN_COSTS[cost]:8}{_tidied(costs[cost])}" for cost in shown)
+    return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent=" " * 8) for line in lines)
+
+
+def _heading(documented: Any) -> list[str]:
+    arguments = ", ".join(inspect.signature(documented).parameters)
+    call = f"`{documented.__name__}({arguments})`, in {_file(documented)}."
+    return [f"### {documented.__name__}", call]
+
+
+def _costs(name: str, meter: Meter, drawing: str = "") -> list[str]:
+    text = f"{drawing}\n\n{_formulas(name, meter)}".strip("\n")
+    return [f"The example `qtsvd graph {name}`:", f"```text\n{text}\n```"]
+
+
+def _entries(groups: dict[Any, list[str]], meter: Meter) -> Iterator[str]:
+    for documented, names in groups.items():
+        yield from _heading(documented)
+        yield from markdown(documented)
+        for name in names:
+            yield from _costs(name, meter, _drawing(name) if name == names[0] else "")
+
+
+def _short_entries(groups: dict[Any, list[str]], meter: Meter) -> Iterator[str]:
+    for documented, names in groups.items():
+        yield from _heading(documented)
+        yield textwrap.fill(summary(documented), WIDTH)
+        for name in names:
+            yield from _costs(name, meter)
+
+
+def _contents(groups: Iterable[Any]) -> str:
+    lines = ([_link(each), summary(each)] for each in groups)
+    return _table("| Name | What it does |", "|---|---|", lines)
 
 
 def page() -> str:
-    meter = Meter()
-    contents = textwrap.fill(
-        ", ".join(f"[{name}](#{name})" for name in COMPONENTS), _WIDTH, break_on_hyphens=False
+    meter, groups = Meter(), _components_by_class()
+    in_paper = {part.export for part in PARTS}
+    parts = {kind: names for kind, names in groups.items() if kind.__name__ in in_paper}
+    rest = {kind: names for kind, names in groups.items() if kind not in parts}
+    exported = {kind: names for kind, names in rest.items() if kind.__name__ in bloqs.__all__}
+    internals = {kind: names for kind, names in rest.items() if kind not in exported}
+    inputs: dict[Any, list[str]] = {getattr(bloqs, name): [] for name in (*_INPUTS, "ExactAngles")}
+    adapters: dict[Any, list[str]] = {getattr(bloqs, name): [] for name in _ADAPTERS}
+    table = _table(
+        "| In the paper | Here | What it does | Section | File in bloqs/ | T-count | Qubits |",
+        "|---|---|---|---|---|---:|---:|",
+        (_line_of(part, meter) for part in PARTS),
     )
-    entries = (part for name in COMPONENTS for part in _entry(name, meter))
-    return "\n\n".join([_INTRODUCTION.rstrip(), contents, *entries]) + "\n"
+    blocks = [
+        _INTRODUCTION,
+        table,
+        _EXAMPLE,
+        *("## The tensor and its memory", _contents(inputs), *_entries(inputs, meter)),
+        *("## The paper's parts", *_entries(parts, meter)),
+        *("## Whole algorithms and other bloqs", _contents(exported), *_entries(exported, meter)),
+        *("## Into Cirq and Qualtran", _contents(adapters), *_entries(adapters, meter)),
+        *("## Internals", _INTERNALS, *_short_entries(internals, meter)),
+    ]
+    return "\n\n".join(blocks) + "\n"
