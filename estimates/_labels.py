@@ -70,7 +70,7 @@ _PRETTY = {
     "eps": "ε",
     r"(?<=\b[LMN])\*(?=[LMN]\b)": "",
     r"\*": "·",
-    " - ": f" {_MINUS} ",
+    "-": _MINUS,
 }
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ALL_DIGITS_BELOW = 10**7
@@ -114,11 +114,12 @@ def _forward_label(bloq: Bloq) -> str:
 
 def label_lines(text: str, letters: int, most: int) -> list[str]:
     """Lines of about so many `letters`, or longer ones if there would be more than `most`."""
-    unbroken = text.replace(f" {_MINUS} ", "\0")  # a formula stays on one line
+    # A formula stays on one line, and "about" stays with its object.
+    unbroken = text.replace(f" {_MINUS} ", f"\0{_MINUS}\0").replace("about ", "about\0")
     lines = textwrap.wrap(unbroken, letters, break_long_words=False, break_on_hyphens=False)
     if len(lines) > most:
         return label_lines(text, letters + 1, most)
-    return [line.replace("\0", f" {_MINUS} ") for line in lines]
+    return [line.replace("\0", " ") for line in lines]
 
 
 def size_text(value: Size) -> str:

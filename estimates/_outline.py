@@ -19,6 +19,7 @@ from bloqs.qft import QFTAdder
 from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
 from bloqs.tasks import Filtered, Spectrum
 from bloqs.variational.objective import Objective
+from bloqs.variational.z_order import ZOrderEncoding
 from bloqs.walk import ControlledPowers
 from estimates._labels import is_part
 from estimates.costs import Costs
@@ -72,7 +73,10 @@ class Outline:
         up and to erase them, however the memory goes about that.
         """
         whole = self._cost(bloq)
-        if not isinstance(forward_of(bloq), PrepareRow) or whole.memory_queries == 0:
+        if (
+            not isinstance(forward_of(bloq), PrepareRow | ZOrderEncoding)
+            or whole.memory_queries == 0
+        ):
             return None
         added = dict(zip(_SUMMED, map(plain, self._additions(bloq)), strict=True))
         rest = {name: plain(getattr(whole, name) - value) for name, value in added.items()}

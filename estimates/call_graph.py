@@ -98,7 +98,7 @@ def call_graph(
             return
         elif halves := outline.lookups_and_additions(caller.bloq):
             for kind, costs in zip(("lookups", "additions"), halves, strict=True):
-                text = f"{caller.label} {kind}"
+                text = f"{caller.label.removeprefix('Prepare ')} {kind}"
                 node = Node(text, caller.bloq, costs, label=text, is_portion=True)
                 yield Edge(node, 1, costs.t_count)
         elif level == 0 or outline.opens(caller.bloq):
@@ -165,15 +165,15 @@ def to_graphviz(
     graph = pygraphviz.AGraph(directed=True, strict=False, ranksep="0.2", nodesep="0.15", **font)
     lines = textwrap.wrap(" ".join(caption), _CAPTION)
     below = "<br/>".join(map(html.escape, ["", *lines]))
-    graph.graph_attr.update(label=f"<{below}>", pad="0.1", fontsize="10")
+    graph.graph_attr.update(label=f"<{below}>", pad="0.18", fontsize="10")
     graph.node_attr.update(shape="box", style="rounded,filled", color=_GREY, **font)
     graph.node_attr.update(margin="0.07,0.04")
     graph.edge_attr.update(color=_GREY, arrowsize="0.7", **font)
     number = {id(node): index for index, node in enumerate(nodes)}
     for index, (node, share) in enumerate(zip(nodes, t_shares(nodes), strict=True)):
-        costs = (line for each in figures(node, order, approximate) for line in _wrapped(each))
+        costs = [line for each in figures(node, order, approximate) for line in _wrapped(each)]
+        costs += [f"{share_text(share)} of all T"] if index and share else []
         name = f'<font point-size="13"><b>{html.escape(node.label or node.name)}</b></font>'
-        name += f" {html.escape(share_text(share))}" if index and share else ""
         rows = "".join(f"<tr><td>{line}</td></tr>" for line in (name, *map(html.escape, costs)))
         fill = _FILLS[sum((share or 0) >= step for step in (0.01, 0.1, 0.5))]
         table = f'<<table border="0" cellspacing="0" cellpadding="0">{rows}</table>>'
@@ -267,7 +267,7 @@ def figures(
 
     costs = node.costs
     if node.sizes != 1:
-        yield f"the largest of {node.sizes}"
+        yield f"largest of {node.sizes} sizes"
     yield f"T-count {estimated(costs.t_count)}"
     if node.is_portion:
         if not is_symbolic(costs.memory_queries) and costs.memory_queries:

@@ -20,7 +20,17 @@ from bloqs.tasks import OUTPUT_REGISTERS, Filtered
 from bloqs.variational.ansatz import Ansatz, AnsatzLayer
 from bloqs.variational.z_order import ZOrderEncoding
 from bloqs.walk import PhasedReflection, PhasedWalk, Reflection, Walk
-from estimates._circuit_steps import Box, Reader, Step, boxes, is_powers, is_regular, runs, wires_of
+from estimates._circuit_steps import (
+    Box,
+    Frame,
+    Reader,
+    Step,
+    boxes,
+    is_powers,
+    is_regular,
+    runs,
+    wires_of,
+)
 from estimates._circuit_text import write
 from estimates._labels import label
 from estimates._outline import WRAPPERS, callees
@@ -40,6 +50,7 @@ _OPENED_IN: dict[type, tuple[type, ...]] = {
     Ansatz: (AnsatzLayer,),
     ZOrderEncoding: (PrepareRow,),
 }
+_POWERS = ("×2ʲ", "×2ᵘ")
 _FEW_QUBITS, _FEW_CALLS = 12, 40
 
 
@@ -81,6 +92,8 @@ class CircuitDiagram:
         def said(step: Step) -> str:
             if isinstance(step, Box) or step.is_name:
                 return step.label
+            if _has_powers(step):
+                return f"controlled powers of {next(boxes([step])).label}"
             inner = ", ".join(map(said, step.steps))
             return f"({inner}) {step.label}" if len(step.steps) > 1 else f"{inner} {step.label}"
 
@@ -107,7 +120,7 @@ class CircuitDiagram:
             "A small square marks a wire that is only read.": any(s["addresses"] for s in steps),
             "A dashed frame with a count is repeated.": repeats,
             "Each pass of the for loop is controlled by another bit.": any(
-                each in ("×2ʲ", "×2ᵘ") for each in repeats
+                each in _POWERS for each in repeats
             ),
             "Boxes that are joined by a line are one call.": any(
                 len(runs(box, row_of)) > 1 and not box.symbol for box in boxes(self._steps)
@@ -182,6 +195,10 @@ def circuit_diagram(
         frozenset(first + ancillas),
         frozenset(last + ancillas),
     )
+
+
+def _has_powers(frame: Frame) -> bool:
+    return len(frame.steps) == 1 and frame.steps[0].label in _POWERS
 
 
 def _shows_inside(root: Bloq, bloq: Bloq) -> bool:

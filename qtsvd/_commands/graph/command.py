@@ -67,12 +67,24 @@ def _is_sized(options: _Options) -> bool:
     return options.symbolic or any(each is not None for each in sizes)
 
 
+def _task_or_component(name: AnyTask | None) -> tuple[AnyTask | None, str | None]:
+    if not isinstance(name, str) or name in TASKS:
+        return name, None
+    return (name.lower(), None) if name.lower() in TASKS else (None, name)
+
+
+def _request(options: _Options, task: AnyTask | None) -> Request:
+    if task is None:  # a component is sized as within a truncation
+        return Request.of(options, task="truncate", layers=None, ansatz=None)
+    return Request.of(options, task=task).with_default_method()
+
+
 def _as_example(options: _Options, has_phase_bits: bool) -> _Options:
+    options = replace(options, shape="4x4x4", symbolic=False)
     if not has_phase_bits:
-        return replace(options, shape="4x4x4")
+        return options
     phase_bits = options.phase_bits or max(4, options.abs_bits or 0)
-    abs_bits = options.abs_bits or min(3, phase_bits)
-    return replace(options, shape="4x4x4", phase_bits=phase_bits, abs_bits=abs_bits)
+    return replace(options, phase_bits=phase_bits, abs_bits=options.abs_bits or min(3, phase_bits))
 
 
 @command(_Options)
@@ -89,24 +101,26 @@ def graph(options: _Options) -> GraphResult:
     path = None if options.out is None else check_output(options.out)
     if options.circuit and path is not None and path.suffix.lower() == ".dot":
         raise InputError(NO_DOT)
+    is_sized = _is_sized(options)
+    if options.data is None and options.shape is None:
+        options = replace(options, symbolic=True)
+    task, component = _task_or_component(options.bloq)
+    request = _request(options, task)
+    memory, source = as_memory(options.memory, options.angle_bits), options.source(request)
 
     from qtsvd._commands.graph import drawing, names
 
-    name = names.known_name(options.bloq) if isinstance(options.bloq, str) else options.bloq
-    component = name if isinstance(name, str) and name not in TASKS else None
-    is_example = options.circuit and component in _BY_QUBIT and not _is_sized(options)
+    if options.bloq is None:
+        return GraphResult(names=names.descriptions())
+    component = None if component is None else names.component_named(component)
+    is_example = options.circuit and component in _BY_QUBIT and not is_sized
     if is_example:
         options = _as_example(options, drawing.has_phase_bits(str(component)))
-    elif options.data is None and options.shape is None:
-        options = replace(options, symbolic=True)
-    if name is None or component is not None:  # sized as within a truncation
-        request = Request.of(options, task="truncate", layers=None, ansatz=None)
-    else:
-        request = Request.of(options, task=name).with_default_method()
-    memory, source = as_memory(options.memory, options.angle_bits), options.source(request)
-    if name is None:
-        return GraphResult(names=names.descriptions())
+        request = _request(options, task)
+        source = options.source(request)
     subject = drawing.build(component, source, request, memory, Pricing.of(options), options.layers)
+    if options.method is None:
+        subject = subject.with_advice_on_methods()
     if options.circuit:
         result = GraphResult(path, **drawing.as_circuit(subject, options.depth, is_example))
     else:

@@ -39,9 +39,17 @@ class Subject(NamedTuple):
     source: Source
     memory: str
     is_per_face: bool
+    advice: tuple[str, ...] = ()
 
     def title(self, label: str) -> str:
         return label if self.task is None else f"Task {self.task}"
+
+    def with_advice_on_methods(self) -> "Subject":
+        """A reader of the paper would miss its parts in the default circuit."""
+        plan = self.one.priced.plan
+        is_step = not (plan.shrink or plan.per_face)
+        is_due = self.task is not None and isinstance(plan.method, Qsvt) and is_step
+        return self._replace(advice=(words.PAPER,)) if is_due else self
 
 
 def build(
@@ -87,7 +95,7 @@ def as_circuit(subject: Subject, depth: int | None, is_example: bool) -> dict[st
 
 def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, Any]:
     """The fields of a result, apart from `out`."""
-    bloq, task, _, one, source, memory, is_per_face = subject
+    bloq, task, _, one, source, memory, is_per_face, advice = subject
     t_per_rotation, ancillas = one.priced.costs.t_per_rotation, one.priced.rotation_ancillas
     cost = cache(lambda each: one.meter.costs(each, t_per_rotation, ancillas))
     nodes = call_graph(bloq, cost, name=task, depth=depth, cliffords=cliffords)
@@ -115,7 +123,8 @@ def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, 
     text = " ".join([*map(" ".join, shown), *(edge["shown"] for edge in edges)])
     caption = words.settings(one, memory, text)
     caption += words.graph_key(nodes, None if approximate is None else approximate.range)
-    t_count = shown[0][0].removeprefix("T-count ")
+    title, t_count = subject.title(nodes[0].label), shown[0][0].removeprefix("T-count ")
+    has_oracle = one.priced.memory.is_black_box
     return {
         "nodes": tuple(
             {
@@ -131,9 +140,9 @@ def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, 
         ),
         "edges": tuple(edges),
         "definitions": definitions,
-        **origin(source, one.notes),
+        **origin(source, (*one.notes, *advice)),
         "dot": to_graphviz(nodes, caption, order, approximate).to_string(),
-        "answer": words.graph_answer(subject.title(nodes[0].label), nodes, t_count),
+        "answer": words.graph_answer(title, nodes, t_count, has_oracle),
         "caption": tuple(caption),
     }
 

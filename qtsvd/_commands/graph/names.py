@@ -18,9 +18,9 @@ def _folded(name: str) -> str:
     return name.translate(_AS_TYPED).casefold()
 
 
-def known_name(name: str) -> str:
-    """The task or the component that `name` means, in any case and as the paper writes it."""
-    known = PAPER_NAMES | {each: each for each in (*COMPONENTS, *TASKS)}
+def component_named(name: str) -> str:
+    """The component that `name` means, in any case and as the paper writes it."""
+    known = PAPER_NAMES | {each: each for each in COMPONENTS}
     folded = {_folded(each): meant for each, meant in known.items()}
     if meant := known.get(name) or folded.get(_folded(name)):
         return meant
@@ -30,7 +30,7 @@ def known_name(name: str) -> str:
     elif name == "flights" or "." in name:
         hint = f"The name comes before the data, as in `qtsvd graph truncate {name}`."
     else:
-        hint = suggestion(name, list(known))
+        hint = suggestion(name, [*TASKS, *known])
     raise InputError(f"There is no bloq {name!r}. {hint} `qtsvd graph` lists them all.")
 
 

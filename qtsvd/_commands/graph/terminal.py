@@ -15,7 +15,7 @@ from estimates.tables import Table
 
 _WIDEST = 120  # in a pipe too, since a drawing that an editor wraps is lost
 _ASCII = str.maketrans("─┄│┆┌┐└┘├┤┬┴┼●□⊕⟨⟩…×†·≈₂\N{MINUS SIGN}", "-.|:++++||+++@#X<>~x+*~2-")
-_ASCII |= str.maketrans({"√": "sqrt", "ε": "eps", "δ": "delta"})
+_SPELLED = {ord("√"): "sqrt", ord("ε"): "eps", ord("δ"): "delta"}
 _COLUMNS = {"t_count": "T-count", "t_share": "Share", "depth": "Depth", "logical_qubits": "Qubits"}
 
 
@@ -43,7 +43,8 @@ def _encodable(text: str) -> str:
     text = re.sub(
         "[⁰¹²³⁴-⁹ʲᵘᵖ]+", lambda raised: "^" + unicodedata.normalize("NFKC", raised[0]), text
     )
-    return re.sub(r"(\^[ju]) ┄", r"\1┄", text).translate(_ASCII)  # a frame keeps its width
+    text = re.sub(r"(\^[ju]) ┄", r"\1┄", text)  # so that a frame keeps its width
+    return text.translate(_ASCII).translate(_SPELLED)
 
 
 def _branches(
@@ -93,7 +94,7 @@ def tree(nodes: Sequence[Mapping[str, Any]], edges: Sequence[Mapping[str, Any]],
         }
         if node["is_portion"]:
             cells["logical_qubits"] = ""
-        largest = f" (largest of {node['sizes']})" * (node["sizes"] != 1)
+        largest = f" (largest of {node['sizes']} sizes)" * (node["sizes"] != 1)
         rows.append([head + largest, *cells.values()])
     full = (row for row in rows if len(row) > 1)
     first, *rest = (max(map(len, column)) for column in zip(*full, strict=True))

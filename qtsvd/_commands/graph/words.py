@@ -1,6 +1,7 @@
 """The sentences above and below a drawing."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from qualtran import Bloq
@@ -30,6 +31,7 @@ _REGISTERS = {
 }
 EXAMPLE = "This is a small example."
 OTHER_SIZES = "For other sizes, give a file, --shape or --symbolic."
+PAPER = "This is the default method, qsvt. Give --method paper for the circuit with QPE, K and G."
 _MOST_NAMED = 8  # boxes, beyond which a sentence does not give their order
 
 
@@ -41,18 +43,23 @@ def _counted(count: object, noun: str) -> str:
     return f"{size_text(count)} {noun}{'s' * (count != 1)}"
 
 
-def graph_answer(subject: str, nodes: list[Node], t_count: str) -> str:
+def graph_answer(subject: str, nodes: list[Node], t_count: str, has_oracle: bool) -> str:
     """`t_count` is the root's, as the drawing shows it."""
-    root, shares = nodes[0], t_shares(nodes)
+    costs, shares = nodes[0].costs, t_shares(nodes)
+    free = ", if the oracle's queries are free" * (has_oracle and costs.memory_queries != 0)
     if shares[0] is None:
-        return f"{subject} takes {t_count.replace('≈', 'about', 1)} T gates."
-    qubits = _counted(root.costs.logical_qubits, "qubit")
-    answer = f"{subject} takes {_counted(root.costs.t_count, 'T gate')} on {qubits}."
-    leaves = [(s or 0, n.label) for n, s in zip(nodes[1:], shares[1:], strict=True) if not n.edges]
-    share, name = max(leaves, default=(0, ""))
-    if share and None not in shares and len(leaves) > 1:
-        answer += f" The largest share of the T gates, {share_text(share)}, goes to {name}."
-    return answer
+        count, _, error = t_count.replace("≈", "about", 1).partition(" ± ")
+        return f"{subject} takes {count} T gates{error and f', to within {error}'}{free}."
+    gates, qubits = _counted(costs.t_count, "T gate"), _counted(costs.logical_qubits, "qubit")
+    answer = f"{subject} takes {gates} on {qubits}{free}."
+    leaves: dict[str, float] = defaultdict(float)
+    for node, share in zip(nodes, shares, strict=True):
+        if share and not node.edges:
+            leaves[node.label] += share
+    if None in shares or len(leaves) < 2:
+        return answer
+    name = max(leaves, key=leaves.__getitem__)
+    return f"{answer} The largest share of the T gates, {share_text(leaves[name])}, goes to {name}."
 
 
 def circuit_answer(subject: str, component: str | None, diagram: CircuitDiagram) -> str:
@@ -111,4 +118,4 @@ def graph_key(nodes: list[Node], samples: str | None) -> list[str]:
     key = ["Costs are for one call, and ×k marks k calls, inverses included."]
     if samples is not None:
         return [*key, f"≈ is within 10%, or as marked, on samples of {samples}."]
-    return [*key, "A percentage is the share of the whole T-count that all calls of a bloq take."]
+    return [*key, "A percentage is the share of all T gates, over all calls."]

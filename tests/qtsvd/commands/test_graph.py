@@ -98,7 +98,7 @@ def test_the_default_graph_has_the_papers_parts_and_nothing_from_inside_a_lookup
         *("2|0⟩⟨0| - 1", "Fourier copy", "P''", "P'' lookups", "P'' additions", "Q'"),
         *("Q' lookups", "Q' additions"),
     }
-    assert result.dot.count("T-count ") - 1 == len(result.nodes)  # once more in the caption
+    assert result.dot.count("T-count ") == len(result.nodes)
 
 
 @pytest.mark.parametrize("memory", ["qroam", "qrom", "qram"])
