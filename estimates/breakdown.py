@@ -6,6 +6,7 @@ from qualtran import Bloq
 
 from bloqs.absolute_value import AbsoluteValue
 from bloqs.arithmetic import GreaterThan
+from bloqs.controlled import Controlled
 from bloqs.core.fold import tally
 from bloqs.core.sizes import Size
 from bloqs.face_transform import FaceTransform
@@ -35,9 +36,16 @@ _COMPONENTS: dict[type, str] = {
 }
 
 
+def _bare(bloq: Bloq) -> Bloq:
+    """A component counts under one name, whether it is controlled, inverted or neither."""
+    while isinstance(bloq, Controlled):
+        bloq = bloq.subbloq
+    return forward_of(bloq)
+
+
 def component_of(bloq: Bloq) -> str | None:
     """The name under which a bloq is counted whole, or None if its callees are."""
-    forward = forward_of(bloq)
+    forward = _bare(bloq)
     return str(forward) if isinstance(forward, PrepareRow) else _COMPONENTS.get(type(forward))
 
 
@@ -46,7 +54,7 @@ def breakdown(bloq: Bloq, t_per_rotation: Size, meter: Meter) -> dict[str, Size]
 
     @cache
     def parts(each: Bloq) -> dict[str, Size]:
-        totals, forward = meter.totals(each), forward_of(each)
+        totals, forward = meter.totals(each), _bare(each)
         t_count = totals.t_gates + totals.rotations * t_per_rotation
         if isinstance(forward, PrepareRow):
             lookups = totals.lookup_t_gates
