@@ -69,7 +69,10 @@ def plan_from_data(request: Request, svd: FaceSVD) -> Planned:
         target = Target(svd, rank=request.rank, band=request.band)
     else:
         tau = request.tau or (request.tau_share and request.tau_share * svd.tensor.norm)
-        threshold = choose_threshold(svd, tau, request.keep_energy)
+        if tau and (plan.band or plan.shrink) and not request.task.post_selects:
+            threshold = Threshold(svd, tau)  # if it keeps nothing, then 0 is the answer
+        else:
+            threshold = choose_threshold(svd, tau, request.keep_energy)
         target = Target(svd, threshold.tau, band=request.band, shrink=request.shrink)
         share = min(threshold.tau / svd.tensor.norm, 1.0)
         plan = replace(plan, threshold=threshold.angle, share=share)

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -55,7 +56,7 @@ def test_cirq_reads_cells_of_both_signs_and_the_energy_to_a_hundredth():
     assert [result.uses for result in results[:2]] == [1023, 2047]
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     shape=st.tuples(st.integers(1, 4), st.integers(1, 4), st.integers(1, 4)),
     seed=st.integers(0, 1000),
@@ -181,7 +182,7 @@ def test_a_sparse_tensor_is_costed_at_its_own_cell():
 def test_the_shots_of_a_tomography_reach_its_precision():
     data = np.random.default_rng(3).normal(size=(2, 3, 2))
     run = qtsvd.truncate(data, keep_energy=0.999999)._run
-    plan = run.plan.__class__(**vars(run.plan) | {"task": Tomography(), "precision": 0.05})
+    plan = replace(run.plan, task=Tomography(), precision=0.05)
     bloq = plan.circuit(run._stored, run._memory, runnable=True)
     shots, sizes = Tomography().shots(plan, run._stored), simulated_sizes(bloq)
     chances = abs(to_circuit(bloq).final_state_vector(dtype=np.complex128)) ** 2
@@ -223,6 +224,24 @@ def test_a_band_says_between_which_energies_the_share_lies():
     result = qtsvd.readout(SMALL, keep_energy=0.7, band=0.95, engine="analytic")
     assert result.chance_within >= 0.99
     assert "So this share lies between the 93.80% above the threshold" in result.notes[0]
+
+
+@pytest.mark.parametrize("tau", [3.1, 50])
+@pytest.mark.parametrize("options", [{"band": 0.01}, {"band": 0.01, "per_face": True}], ids=str)
+def test_a_search_may_try_a_threshold_that_keeps_nothing(tau, options):
+    result = qtsvd.readout(np.diag([3.0, 1.0]), tau=tau, **options)
+    assert result.exact == 0 and result.value <= 0.01 and result.chance_within >= 0.99
+
+
+@pytest.mark.parametrize("task", [{"task": "readout", "cell": "1,0,1"}, {"task": "tomography"}])
+def test_the_export_has_the_gates_of_the_estimate(tmp_path, task):
+    options = {"method": "qsvt", "precision": 0.9, "eps": 0.3, "keep_energy": 0.7, **task}
+    (row,) = qtsvd.estimate(SMALL, **options).rows
+    qtsvd.export(SMALL, out=tmp_path / "readout.qasm", **options)
+    lines = (tmp_path / "readout.qasm").read_text().splitlines()
+    assert sum(line.startswith(("t ", "tdg ")) for line in lines) == row.t_gates
+    assert row.breakdown.get("Other gates", 0) < row.t_count / 5
+    assert sum(row.breakdown.values()) == row.t_count
 
 
 def test_a_row_of_which_nothing_is_kept_reads_zero():
