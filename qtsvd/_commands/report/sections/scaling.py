@@ -2,7 +2,7 @@
 
 from qtsvd._commands.report.page import Picture, Section, Sheet
 from qtsvd._commands.report.study import Study
-from qtsvd._commands.scaling import scaling
+from qtsvd._commands.scaling.command import scaling
 
 
 def section(study: Study) -> Section:

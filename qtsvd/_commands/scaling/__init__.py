@@ -1,0 +1,1 @@
+"""`scaling`: do the paper's complexity claims hold?"""
