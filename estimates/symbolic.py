@@ -96,7 +96,8 @@ def exact_for(plan: Plan, has_nonzeros: bool, amplify: bool) -> str:
     """The inputs at which the symbolic costs of `plan` equal those of a shape."""
     least = _least_faces(plan)
     return (
-        f"M, N{', Z' * has_nonzeros} >= 2, L a power of two{f' from {least} up' * (least > 1)}"
+        f"M, N and L powers of two, M, N{', Z' * has_nonzeros} >= 2"
+        + f", L from {least} up" * (least > 1)
         + ", eps < 1/2"
         + ", Z <= M N" * (has_nonzeros and bool(plan.per_face))
         + ", alpha^2 < 0.99" * amplify
@@ -109,10 +110,8 @@ def _least_faces(plan: Plan) -> int:
     The Fourier transform of one or two real faces stays real, so it needs no table of phases.
     Any transform of a single face needs no table at all.
     """
-    transform = str(plan.transform)
-    if str(plan.task) == "variational" or (plan.per_face and transform == "fourier"):
-        return 4
-    return 2 if plan.per_face and transform != "hadamard" else 1
+    by_face = {"fourier": 4, "hadamard": 1}.get(str(plan.transform), 2) if plan.per_face else 1
+    return max(by_face, plan.kind.least_faces)
 
 
 def symbolic(

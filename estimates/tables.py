@@ -93,7 +93,7 @@ class Table:
             yield from (Text(as_text(self.answer)), Text())
         yield Text(as_text(self.title), style="bold")
         for columns in self._column_groups(least, room):
-            is_tight = sum(least[i] for i in columns) <= room < sum(most[i] for i in columns)
+            widths = _allotted({i: (least[i], most[i]) for i in columns}, room + 1)
             table = rich.table.Table(
                 box=rich.box.SIMPLE_HEAD, show_header=bool(self.headers), show_edge=False
             )
@@ -102,7 +102,7 @@ class Table:
                     Text(as_text(self.headers[index]) if self.headers else ""),
                     justify="right" if numeric[index] else "left",
                     overflow="fold",
-                    width=least[index] - _PADDING if numeric[index] and is_tight else None,
+                    width=widths[index] - _PADDING if widths else None,
                     max_width=_FORMULA_WIDTH if index in formulas else None,
                 )
             for row in rows:
@@ -199,6 +199,19 @@ def with_each_note_once(tables: Iterable[Table]) -> list[Table]:
         seen.update(notes)
         kept.append(replace(table, notes=notes))
     return kept
+
+
+def _allotted(needs: dict[int, tuple[int, int]], room: int) -> dict[int, int]:
+    """Widths for columns that fit only if some wrap, from the least and the most that each needs.
+
+    No word or number is cut, and the columns that need little more are served first.
+    """
+    widths = {index: least for index, (least, _) in needs.items()}
+    if not sum(widths.values()) <= room < sum(most for _, most in needs.values()):
+        return {}
+    for index in sorted(needs, key=lambda index: needs[index][1] - needs[index][0]):
+        widths[index] = min(needs[index][1], widths[index] + room - sum(widths.values()))
+    return widths
 
 
 def _shortened(cell: Any) -> str:

@@ -11,7 +11,7 @@ from qtsvd._commands.graph.command import GraphResult, graph
 from qtsvd._commands.readout import ReadoutResult, readout
 from qtsvd._commands.recommend import RecommendResult, recommend
 from qtsvd._commands.report.command import ReportResult, report
-from qtsvd._commands.scaling.command import ScalingResult, scaling
+from qtsvd._commands.scaling import ScalingResult, scaling
 from qtsvd._commands.spectrum import SpectrumResult, spectrum
 from qtsvd._commands.sweep.command import SweepResult, read_sweep, sweep
 from qtsvd._commands.truncate import TruncateResult, truncate

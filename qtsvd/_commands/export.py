@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from bloqs.errors import InputError
 from estimates.memory_choice import MemoryChoice
 from estimates.tables import Table
-from qtsvd._commands.estimate.tables import COST_NAMES
 from qtsvd._data.tensor import face_order_notes
 from qtsvd._options.circuit import DEFAULT_BAND, Measurement
 from qtsvd._options.command import command
@@ -24,6 +23,8 @@ if TYPE_CHECKING:
     from qtsvd._planning.pricing import PricedOne
 
 _FORMAT_OF_SUFFIX = {".qasm": "qasm"} | dict.fromkeys((".json", ".yaml", ".yml", ".qref"), "qref")
+_IN_SYMBOLS = "Its costs are formulas, which Bartiq evaluates."
+_ON_REGISTERS = "A register's first qubit is its most significant. All other qubits are ancillas."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -53,20 +54,30 @@ class ExportResult(DataResult):
     logical_qubits: int | None = None
 
     def tables(self) -> list[Table]:
-        lines: dict[str, Any] = {"Task": self.task, "Method": self.method, "Memory": self.memory}
-        lines |= {
+        lines: dict[str, Any] = {
+            "Method": self.method,
+            "Memory": self.memory,
             "Band": self.band,
             "Angle bits": self.angle_bits,
             "Instructions": self.instructions,
+            "T gates outside rotations": self.t_gates,
+            "Rotations": self.rotations,
         }
-        lines |= {label: getattr(self, name, None) for name, label in COST_NAMES.items()}
         for name, qubits in ((self.registers or {}) | (self.work_registers or {})).items():
-            lines[f"Register {name}"] = ", ".join(map(str, qubits)) or None
+            lines[f"Qubits of {name}"] = _span(qubits) or None
         rows = [line for line in lines.items() if line[1] is not None]
-        form = "OpenQASM 2.0" if self.format == "qasm" else "QREF"
-        answer = f"Wrote the circuit of {self.task} to {self.out}, as {form}."
-        notes = [*face_order_notes(self.face_order), *self.notes]
+        form = "OpenQASM 2.0" if self.format == "qasm" else "QREF for Bartiq"
+        size = f"It has {self.logical_qubits:,} qubits." if self.logical_qubits else _IN_SYMBOLS
+        answer = f"Wrote the circuit of task {self.task} to {self.out}, as {form}. {size}"
+        notes = [_ON_REGISTERS] * bool(self.registers)
+        notes += [*face_order_notes(self.face_order), *self.notes]
         return [Table("The circuit", (), rows, notes, answer=answer)]
+
+
+def _span(qubits: tuple[int, ...]) -> str:
+    if len(qubits) > 2 and qubits == tuple(range(qubits[0], qubits[-1] + 1)):
+        return f"{qubits[0]} to {qubits[-1]}"
+    return ", ".join(map(str, qubits))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from qualtran.bloqs.arithmetic import Add as QualtranAdd
 from qualtran.bloqs.basic_gates import CSwap, Rz, Toffoli, TwoBitCSwap
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
+from bloqs import StoredTensor, q_prime
 from bloqs.arithmetic import Add
 from bloqs.catalogue import COMPONENTS, Setting
 from bloqs.errors import UnknownCostError
@@ -105,3 +106,11 @@ def test_the_gate_lists_are_the_gates(gate):
         np.testing.assert_allclose(
             blocks[:, measured, :, 0] * 2**0.5, gate.tensor_contract(), atol=1e-12
         )
+
+
+def test_a_symbolic_cost_has_no_symbols_but_the_callers():
+    *sides, bits = symbols = sympy.symbols("M N L b", integer=True, positive=True)
+    formulas = vars(costs_of(q_prime(StoredTensor(tuple(sides)), Qroam(bits)), 50))
+    assert all(sympy.sympify(each).free_symbols <= set(symbols) for each in formulas.values())
+    value = formulas["t_count"].subs(dict(zip(symbols, (16, 8, 4, 9), strict=True))).doit()
+    assert value == costs_of(q_prime(StoredTensor((16, 8, 4)), Qroam(9)), 50).t_count

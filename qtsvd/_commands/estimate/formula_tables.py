@@ -26,6 +26,7 @@ _MEANINGS = {
     "d_abs": "the number of abs bits",
     "e": "the number of extra phase bits",
     "p": "the number of phase bits",
+    "q": "the number of bits in a readout's estimate",
     "R": "the number of rounds of amplification",
     "b": "the number of bits in a stored angle",
     "t": "the T-count of one rotation",

@@ -1,10 +1,11 @@
 """A sweep's rows, as a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from estimates.tables import Table
+from estimates.tables import Phrase, Rounded, Table
+from qtsvd._commands.estimate.wording import listed
 from qtsvd._commands.sweep.rows import COLUMNS, SETTINGS, Row
 from qtsvd._commands.sweep.store import read_rows
 from qtsvd._output.files import PathLike
@@ -25,7 +26,8 @@ _SHOWN = (
     *("t_count", "t_depth", "logical_qubits", "physical_qubits", "run_time_seconds"),
 )
 _ALWAYS_SHOWN = ("tensor", "top", "shape", "tau", "band", "delta")
-_MOST_MESSAGES = 5
+_HEADLINES = {"error": "error", "t_count": "T-count"}
+_MOST_MESSAGES, _DIGITS_OF_A_SETTING = 5, 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,17 +54,32 @@ class SweepResult(Result):
 
     def tables(self) -> list[Table]:
         """One for each command, since their figures differ."""
-        notes = [f"{self.ran:,} run now, {self.resumed:,} from the file, {self.failed:,} failed."]
-        notes += [f"Left out {count:,}: {reason}." for reason, count in self.skipped.items()]
+        notes = [
+            f"{_counted(count, 'combination')} left out: {reason}."
+            for reason, count in self.skipped.items()
+        ]
         if self.outdated:
             notes.append(f"{outdated_note(self.rows)} A sweep with --redo does them again.")
         if self.path is not None:
-            notes.append(f"Every column is in {self.path}.")
-        *others, last = [
+            notes.append(f"The file {self.path} has every figure, with all its digits.")
+        tables = [
             _table(command, [row for row in self.rows if row["command"] == command])
             for command in dict.fromkeys(row["command"] for row in self.rows)
         ] or [Table("Sweep", ["status"], [])]
-        return [*others, replace(last, notes=[*last.notes, *notes])]
+        tables[0] = replace(tables[0], answer=self._answer())
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *notes])
+        return tables
+
+    def _answer(self) -> str:
+        total = len(self.rows)
+        if not total:
+            return "The sweep has no runs."
+        outcome = f"All {total:,} runs succeeded." if total > 1 else "The one run succeeded."
+        if self.failed:
+            outcome = f"{self.failed:,} of {total:,} run{'s' * (total > 1)} failed."
+        earlier = f" {_counted(self.resumed, 'run')} taken from the file." * bool(self.resumed)
+        ranges = [part for each in _ranges(self.rows) for part in (" ", each)]
+        return Phrase(outcome, *ranges, earlier)
 
     def render(self, format: str = "table") -> str:
         """The table as text. CSV has every column but the two that hold JSON."""
@@ -72,30 +89,56 @@ class SweepResult(Result):
         return Table("", headers, [[row[name] for name in headers] for row in self.rows]).to_csv()
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"One {noun} was" if count == 1 else f"{count:,} {noun}s were"
+
+
+def _ranges(rows: Sequence[Row]) -> Iterator[Phrase]:
+    for name, words in _HEADLINES.items():
+        values = [row[name] for row in rows if row[name] is not None]
+        if values:
+            low, high = Rounded(min(values)), Rounded(max(values))
+            span = ("is ", low) if str(low) == str(high) else ("ranges from ", low, " to ", high)
+            yield Phrase(f"The {words} ", *span, ".")
+
+
 def _table(command: str, rows: list[Row]) -> Table:
+    """Its headings are those of the file, and the settings that never vary go in its title."""
     asked = {name for row in rows for name in row["options"]}.union(_ALWAYS_SHOWN)
     names = [*(name for name in SETTINGS if name in asked), *_SHOWN]
     values = {name: {row[name] for row in rows} for name in names}
     used = [name for name in names if values[name] != {None}]
     shared = [name for name in used if name in SETTINGS and len(values[name]) == 1]
-    headers = [name for name in used if name not in shared] + ["status"]
-    listed = ", ".join(f"{name} {_short(rows[0][name])}" for name in shared)
-    notes = [f"In every row: {listed}."] if shared else []
+    headers = [name for name in used if name not in shared]
+    headers += ["status"] * any(row["status"] != "ok" for row in rows)
+    settings = [Phrase(f"{name} = ", _setting(rows[0][name])) for name in shared]
+    title = Phrase(f"Sweep of {command}", ", with " * bool(shared), listed(settings))
+    cells = [
+        [_figure(row[name]) if name in _SHOWN else _setting(row[name]) for name in headers]
+        for row in rows
+    ]
+    return Table(title, headers, cells, list(_messages(rows)), is_float=True)
+
+
+def _setting(value: object) -> object:
+    return Rounded(value, _DIGITS_OF_A_SETTING) if isinstance(value, float) else value
+
+
+def _figure(value: float | None) -> Rounded | None:
+    return None if value is None else Rounded(value)
+
+
+def _messages(rows: list[Row]) -> Iterator[str]:
+    """Each once, with the failures first."""
     said: dict[str, list[int]] = {}
     for number, row in sorted(enumerate(rows, 1), key=lambda pair: pair[1]["status"] == "ok"):
         if row["message"]:
             said.setdefault(row["message"], []).append(number)
     for message, numbers in list(said.items())[:_MOST_MESSAGES]:
         more = f" and {len(numbers) - 1:,} more" if len(numbers) > 1 else ""
-        notes.append(f"Row {numbers[0]}{more}: {message}")
+        yield f"On line {numbers[0]}{more}: {message}"
     if len(said) > _MOST_MESSAGES:
-        notes.append(f"The message column has {len(said) - _MOST_MESSAGES:,} other messages.")
-    cells = [[row[name] for name in headers] for row in rows]
-    return Table(f"Sweep of {command}", headers, cells, notes)
-
-
-def _short(value: object) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+        yield "The column message of the CSV has the messages of the other lines."
 
 
 def count_failed(rows: tuple[Row, ...]) -> int:

@@ -157,9 +157,17 @@ COSTS = (
 )
 
 
-@pytest.mark.parametrize("method", ["paper", "qsvt"])
-def test_bartiq_compiles_the_qref_to_the_estimate(tmp_path, method):
-    options = {"shape": "100x30x7", "method": method, "amplify": method == "qsvt"}
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"shape": "100x30x7", "method": "paper"},
+        {"shape": "100x30x7", "method": "qsvt", "amplify": True},
+        {"shape": "4x4x3", "per_face": True},
+        {"shape": "4x2x2", "per_face": True, "memory": "oracle"},
+    ],
+    ids=["paper", "amplified", "by face", "by face, with a black box"],
+)
+def test_bartiq_compiles_the_qref_to_the_estimate(tmp_path, options):
     qtsvd.export(out=tmp_path / "c.json", **options)
     (row,) = qtsvd.estimate(**options).rows
     resources = compiled(tmp_path / "c.json").resources

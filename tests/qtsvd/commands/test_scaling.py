@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 import sympy
 from attrs import frozen
@@ -7,6 +9,7 @@ from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import series
 from estimates.claims import paper_claims
 from estimates.scaling import Claim, Growth, check
+from qtsvd._commands.scaling.verdict import summary
 
 
 @frozen
@@ -35,6 +38,18 @@ def test_the_verdict_on_the_papers_claims(tmp_path):
         assert row.fitted_exponents == pytest.approx(row.exponents, abs=0.25), row.step
     assert {row.holds for row in result.rows if row.step in ("K", "G", "Fourier copy")} == {True}
     assert "fails with qrom and qram" in result.summary[-1]
+    assert " ".join(result.render().split()).startswith(
+        "The paper's claim of a depth of polylog(LMN)/(delta eps^2) holds with memory oracle or "
+        "qram, up to logarithms, and fails with qrom and qroam."
+    )
+    assert "at best as sqrt(LMN), with qroam" in result.summary[0]
+    for holds in (True, False):  # the verdict follows the findings, whatever they are
+        changed = [
+            replace(row, holds=holds) if row is whole["qroam", "t_depth"] else row
+            for row in result.rows
+        ]
+        answer = next(summary(changed, paper_claims("paper")[0], ()))
+        assert ("The T-depth also meets that bound with qroam." in answer) == holds
     assert len(result.render("csv").splitlines()) == 1 + len(result.rows)
     assert (tmp_path / "s.svg").stat().st_size > 10_000
 

@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 import qtsvd
+from estimates.tables import Rounded
 from tests.qtsvd.commands.test_sweep_store import VERSION_1
 
 # Workers start with this in place of `truncate`, so that a test decides what each run does.
@@ -122,7 +123,8 @@ def test_real_runs_of_every_command_equal_direct_calls(tmp_path, check_tensor, c
     assert (again["ran"], again["resumed"], again["rows"]) == (0, 8, first.json()["rows"])
     assert out.read_bytes() == written
     shown = qtsvd.read_sweep(out)
-    assert "Sweep of estimate" in repr(shown) and f"{cost.t_count:,}" in repr(shown)
+    assert repr(shown).startswith("All 8 runs succeeded. The error ranges from")
+    assert "Sweep of estimate" in repr(shown) and str(Rounded(cost.t_count)) in repr(shown)
     assert str(cost.t_count) in shown.render("csv")
 
 

@@ -7,7 +7,7 @@ from qtsvd._commands.scaling.command import scaling
 
 def section(study: Study) -> Section:
     result = scaling()
-    steps, whole, _ = result.tables()
+    verdict, orders, steps = result.tables()
     text = (
         "The paper claims a depth of polylog(LMN)/(δε²). That is checked here on the bloqs' own "
         "expressions and counts. It does not depend on this tensor."
@@ -16,9 +16,9 @@ def section(study: Study) -> Section:
         "The paper's scaling claim",
         [
             text,
-            *result.summary,
+            Sheet("scaling-verdict", verdict),
             Picture("scaling", "Depth and T-count against size, gap and accuracy", result.figure()),
-            Sheet("scaling", whole),
+            Sheet("scaling", orders),
             Sheet("scaling-steps", steps),
         ],
     )
