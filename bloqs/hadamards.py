@@ -8,7 +8,7 @@ from attrs import frozen
 from bloqs.core._checks import Bits, checked
 from bloqs.core.arrays import walsh_transform
 from bloqs.core.gates import H, on_each
-from bloqs.core.sizes import Size
+from bloqs.core.sizes import Size, at_most
 from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Registers, Stage
 
@@ -33,7 +33,8 @@ class Hadamards(StagedBloq):
         return {"x": self.size}
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        yield on_each(H, self.size, q.x)
+        # A symbolic size may turn out to be 0, which takes no layer.
+        yield on_each(H, self.size, q.x)._replace(rounds=at_most(1, self.size))
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
         return walsh_transform(state)

@@ -150,7 +150,8 @@ def as_latex(cell: Any) -> str:
         return f"{number} {as_latex(cell.unit)}".rstrip()
     if isinstance(cell, Formula):
         return f"${cell.latex}$"
-    return "".join(_LATEX.get(character, character) for character in as_text(cell))
+    text = "".join(_LATEX.get(character, character) for character in as_text(cell))
+    return re.sub(r"\b([PQ])('+)(?!\w)", r"\1$\2$", text)  # or P'' would close a quotation
 
 
 def _html_power(mantissa: str, power: int) -> str:

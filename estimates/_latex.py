@@ -60,7 +60,7 @@ def floats(table: "Table") -> list[str]:
         lines.append(rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}")
         lines.append(r"\renewcommand{\arraystretch}{1.15}")
         for place, group in enumerate(groups):
-            lines += [r"\par\medskip"] * bool(place) + _fitted(table, rows, group, widths)
+            lines += [r"\par\medskip"] * bool(place) + _fitted(table, rows, group, widths, room)
         if table.footnotes:
             text = " ".join(map(as_latex, table.footnotes))
             lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {text}}}")
@@ -68,13 +68,17 @@ def floats(table: "Table") -> list[str]:
     return lines
 
 
-def _fitted(table: "Table", rows: Sequence[Row], group: list[int], widths: list[int]) -> list[str]:
+def _fitted(
+    table: "Table", rows: Sequence[Row], group: list[int], widths: list[int], room: int
+) -> list[str]:
     """A tabular of the columns in `group`, in which formulas get all the width that is left."""
 
     def cell(value: Any, index: int) -> str:
         if not isinstance(value, Formula):
             return as_latex(value)
         others = sum(widths[each] for each in group if each != index)
+        if 2 * len(value.text) * _OF_A_FORMULA <= room - others:
+            return as_latex(value)  # sure to fit, so the table need not fill the width
         return _broken(value, rf"\dimexpr\linewidth-{others}pt\relax")
 
     def heading(index: int) -> str:

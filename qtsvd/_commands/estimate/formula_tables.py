@@ -38,6 +38,10 @@ _SIGNS = {
     "alpha^2": Phrase("alpha^2", latex=r"$\alpha^2$"),
 }
 _DEPEND_ON_THE_BITS = {"depth": "the depth", "two_qubit_gates": "the count of two-qubit gates"}
+_FEW_FACES = (
+    "These formulas do not hold for one or two faces. The Fourier transform is then the Hadamard "
+    "transform, so --transform hadamard gives the right ones."
+)
 _MOST_IN_AN_ANSWER = 4
 
 
@@ -94,9 +98,8 @@ def _approximate(row: Any, names: list[str]) -> Table:
         *_meanings([*formulas, *where.values()]),
         *black_boxes([row]),
         *_on_bounds(row, names),
-        f"The formulas are for sides that are {row.approximate_for}. Round any other side up to a "
-        "power of two.",
-        "The error is the largest that was found on a thousand samples.",
+        "The error is the largest that was found on a thousand samples, with sides that are "
+        f"{row.approximate_for}.",
     ]
     headers = ["Cost", "Approximate formula", "Error"]
     return Table(title_of([row]), headers, lines, notes, is_float=True, footnotes=notes)
@@ -154,6 +157,8 @@ def _orders(rows: Rows, names: list[str], details: bool) -> Table:
     headers = [*["Case"] * several, "Cost", "Leading order"]
     title = title_of(rows, "Order of the cost")
     notes = [*black_boxes(rows), note]
+    if rows[0].per_face and rows[0].transform == "fourier":
+        notes.append(_FEW_FACES)
     return Table(title, headers, lines, notes, is_float=True, footnotes=footnotes)
 
 

@@ -1,11 +1,12 @@
 """What `scaling` returns."""
 
 import itertools
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from estimates.tables import Table
+from estimates.tables import Phrase, Table
 from qtsvd._commands.estimate.tables import COST_NAMES
 from qtsvd._commands.scaling.verdict import WHOLE, excess, grouped, growths
 from qtsvd._output.result import Result
@@ -19,6 +20,14 @@ _UP_TO_LOGARITHMS = (
     "A star means that the bound holds up to logarithms, which come from the precision of the "
     "angles and rotations."
 )
+_AS_LATEX = {
+    r"sqrt\((.*?)\)": r"\\sqrt{\1}",
+    r"\^([\d.]+)": r"^{\1}",
+    r"\b(polylog|log)\b": r"\\mathrm{\1}",
+    r"\bdelta\b": r"\\delta",
+    r"\beps\b": r"\\epsilon",
+    r" (and as|in the counts.*?limit) ?": r"\\mbox{ \1 }",
+}
 _OF_A_STEP = ("depth", "t_depth", "t_count")
 _AXES = {
     "size": "LMN",
@@ -104,8 +113,20 @@ def _gap(variables: Collection[str]) -> str:
     return "K S" if "band" in variables else "S" if "share" in variables else "delta"
 
 
+def _maths(text: str) -> Phrase:
+    """One of our own short formulas, such as polylog(LMN)/(delta eps^2), which LaTeX typesets."""
+    latex = text
+    for pattern, written in _AS_LATEX.items():
+        latex = re.sub(pattern, written, latex)
+    return Phrase(text, latex=f"${latex}$")
+
+
 def _star(row: Any) -> str:
     return "*" * (row.verdict == "holds up to logarithms")
+
+
+def _failure(row: Any) -> Phrase:
+    return Phrase("fails: ", _maths(excess(row)))
 
 
 def _verdicts(rows: Sequence[Any]) -> Table:
@@ -116,7 +137,7 @@ def _verdicts(rows: Sequence[Any]) -> Table:
         [
             *[method] * several,
             COST_NAMES[measure],
-            *(f"holds{_star(row)}" if row.holds else f"fails: {excess(row)}" for row in alike),
+            *(f"holds{_star(row)}" if row.holds else _failure(row) for row in alike),
         ]
         for method, own in methods.items()
         for measure, alike in grouped(own, "measure").items()
@@ -128,7 +149,7 @@ def _verdicts(rows: Sequence[Any]) -> Table:
         not row.holds for row in whole
     )
     notes += [_MEANINGS[name] for name in _variables(rows) if name in _MEANINGS]
-    title = f"Whether a truncation{by} stays within {whole[0].claim}, for each memory"
+    title = Phrase(f"Whether a truncation{by} stays within ", _maths(whole[0].claim))
     return Table(title, headers, lines, [*notes, *growths(whole)], is_float=True, footnotes=notes)
 
 
@@ -153,11 +174,12 @@ def _orders(method: str, rows: list[Any]) -> Table:
         for row in rows
         if row.step == WHOLE
     ]
-    headers = ["Memory", "Measure", "Leading order", *(VARIABLES[name] for name in shown)]
+    bits = _maths(f"log(log(LMN)/({_gap(shown)} eps))")
+    headers = ["Memory", "Measure", "Leading order", *(_maths(VARIABLES[x]) for x in shown)]
     notes = [
         "The last columns check each order against concrete counts: they give the exponent of each "
         "variable that fits those counts best. A logarithm adds a little to it.",
-        f"Here b is the number of bits in a stored angle, about log(log(LMN)/({_gap(shown)} eps)).",
+        Phrase("Here b is the number of bits in a stored angle, about ", bits, "."),
     ]
     title = f"How the cost of a truncation by method {method} grows"
     return Table(title, headers, lines, notes, is_float=True, footnotes=notes)
@@ -167,7 +189,8 @@ def _steps(method: str, rows: list[Any]) -> Table:
     lines = []
     for step, own in grouped(rows, "step").items():
         measures = grouped(own, "measure")
-        lines.append([step, own[0].claim, *(_where_it_holds(measures[x]) for x in _OF_A_STEP)])
+        memories = (_where_it_holds(measures[name]) for name in _OF_A_STEP)
+        lines.append([step, _maths(own[0].claim), *memories])
     headers = ["Step", "Claim", *(COST_NAMES[name] for name in _OF_A_STEP)]
     stars = [_UP_TO_LOGARITHMS] * any(_star(row) for row in rows if row.measure in _OF_A_STEP)
     notes = [*stars, "The paper makes its claims for depth. JSON and CSV have every exponent."]

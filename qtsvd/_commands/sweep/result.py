@@ -55,7 +55,7 @@ class SweepResult(Result):
     def tables(self) -> list[Table]:
         """One for each command, since their figures differ."""
         notes = [
-            f"{_counted(count, 'combination')} left out: {reason}."
+            f"{_counted(count, 'combination')} left out ({reason})."
             for reason, count in self.skipped.items()
         ]
         if self.outdated:
@@ -103,7 +103,7 @@ def _ranges(rows: Sequence[Row]) -> Iterator[Phrase]:
 
 
 def _table(command: str, rows: list[Row]) -> Table:
-    """Its headings are those of the file, and the settings that never vary go in its title."""
+    """Its headings are those of the file, and the settings that never vary go underneath."""
     asked = {name for row in rows for name in row["options"]}.union(_ALWAYS_SHOWN)
     names = [*(name for name in SETTINGS if name in asked), *_SHOWN]
     values = {name: {row[name] for row in rows} for name in names}
@@ -112,12 +112,13 @@ def _table(command: str, rows: list[Row]) -> Table:
     headers = [name for name in used if name not in shared]
     headers += ["status"] * any(row["status"] != "ok" for row in rows)
     settings = [Phrase(f"{name} = ", _setting(rows[0][name])) for name in shared]
-    title = Phrase(f"Sweep of {command}", ", with " * bool(shared), listed(settings))
+    common = [Phrase("Every run has ", listed(settings), ".")] * bool(settings)
     cells = [
         [_figure(row[name]) if name in _SHOWN else _setting(row[name]) for name in headers]
         for row in rows
     ]
-    return Table(title, headers, cells, list(_messages(rows)), is_float=True)
+    notes = [*common, *_messages(rows)]
+    return Table(f"Sweep of {command}", headers, cells, notes, is_float=True, footnotes=common)
 
 
 def _setting(value: object) -> object:

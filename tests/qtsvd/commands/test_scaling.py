@@ -28,7 +28,7 @@ def test_the_verdict_on_the_papers_claims(tmp_path):
     result = qtsvd.scaling(plot=tmp_path / "s.svg")
     whole = {(row.memory, row.measure): row for row in result.rows if row.step == "Truncation"}
     failing = {key for key, row in whole.items() if not row.holds}
-    slow = {(memory, measure) for memory in ("qrom", "qroam") for measure in ("depth", "t_depth")}
+    slow = {("qrom", "depth"), ("qrom", "t_depth"), ("qroam", "depth")}
     assert failing == slow | {(memory, "t_count") for memory in ("qrom", "qroam", "qram")}
     assert whole["qroam", "t_count"].exponents == {"size": 0.5, "delta": 1, "eps": 2}
     assert whole["qram", "depth"].log_exponents["size"] == 2

@@ -1,3 +1,4 @@
+import html
 import itertools
 import math
 import re
@@ -10,7 +11,7 @@ import pytest
 import sympy
 
 import qtsvd
-from estimates.typeset import parsable, readable
+from estimates.typeset import exact, parsable, readable, typeset
 from qtsvd._commands.estimate.formula_tables import formula_tables
 from tests.qtsvd.commands.test_estimate import COSTS, MEMORIES, one
 
@@ -68,6 +69,8 @@ SYMBOLIC = [
     {"method": "kaiser", "memory": "qrom", "task": "spectrum"},
     {"method": "paper", "memory": "qram", "task": "spectrum"},
     {"method": "qsvt", "memory": "qrom", "amplify": True, "success_probability": 0.03},
+    {"method": "qsvt", "memory": "qrom", "per_face": True},
+    {"method": "qsvt", "memory": "oracle", "transform": "dct"},
     {"memory": "qroam", "task": "block-encoding"},
     {"memory": "qram", "task": "variational", "layers": 2},
     {"memory": "qroam", "task": "variational", "ansatz": "multiplexed"},
@@ -79,17 +82,38 @@ SYMBOLIC = [
 def test_symbolic_costs_equal_concrete_ones(options):
     symbolic = symbolic_row(**options)
     assert symbolic.upper_bounds == ()
-    least = 4 if "4 up" in symbolic.exact_for else 1
+    stated = re.search(r"L from (\d+) up", symbolic.exact_for)
+    least = int(stated[1]) if stated else 1
     for shape, delta, eps in [
         ((2, 2, least), 3.0, 0.49),
         ((2, 16, 2 * least), 0.5, 0.1),
-        ((100, 3, 4), 0.03, 0.01),
+        ((128, 4, 4), 0.03, 0.01),
         ((2**20, 2**9, 64), 1e-3, 1e-9),
     ]:
         gap = {"delta": delta} if "method" in options else {}
         concrete = one(shape=shape, eps=eps, **gap, **options)
         numbers = numbers_of(symbolic, **dict(zip("MNL", shape, strict=True)), delta=delta, eps=eps)
         assert {name: numbers[name] for name in COSTS} == {name: concrete[name] for name in COSTS}
+
+
+@pytest.mark.parametrize("faces", [1, 2])
+def test_one_or_two_fourier_faces_have_the_formulas_of_the_hadamard_transform(faces):
+    options = {"method": "qsvt", "memory": "qrom", "per_face": True}
+    assert "--transform hadamard" in symbolic_result(**options).render("md")
+    formulas = symbolic_row(transform="hadamard", **options)
+    concrete = one(shape=(8, 16, faces), delta=0.1, **options)
+    numbers = numbers_of(formulas, M=8, N=16, L=faces, delta=0.1, eps=concrete.eps)
+    assert numbers == {name: concrete[name] for name in COSTS}
+
+
+def test_a_number_times_a_power_of_two_keeps_its_dot():
+    p, n = sympy.symbols("p n")
+    for formula in (4 * 2**p - 4, 3 * 2**p * 5**n / n, sympy.pi * 10 * 2 ** (p + n)):
+        short = typeset(formula)
+        shown = html.unescape(re.sub("<.*?>", "", short.mathml))
+        assert "\N{DOT OPERATOR}2" in shown and not re.search("\N{INVISIBLE TIMES}\\d", shown)
+        for latex in (short.latex, exact(formula).latex):
+            assert not re.search(r"[\d}] \d", latex)
 
 
 def test_the_json_expression_parses_and_evaluates_with_sympy_alone(cli):
@@ -123,8 +147,7 @@ def test_the_leading_order_stays_within_a_constant_of_the_counts(method, memory)
 
 
 def approximate_over_exact(row, concrete, name):
-    sides = (2 ** (side - 1).bit_length() for side in concrete.shape)
-    values = dict(zip("MNL", sides, strict=True))
+    values = dict(zip("MNL", concrete.shape, strict=True))
     values |= {"D": concrete.degree, "b": concrete.angle_bits, "t": concrete.t_per_rotation}
     values |= {"p": concrete.phase_bits, "d": concrete.abs_bits, "Z": concrete.nonzeros}
     values["R"] = concrete.amplification_rounds
@@ -187,7 +210,7 @@ def test_sparse_costs_follow_the_nonzeros():
     assert "sqrt(L" not in str(row.leading_order["t_count"])
     for shape, nonzeros in [
         ((2, 2, 1), 2),
-        ((100, 2**20, 4), 9),
+        ((128, 2**20, 4), 9),
         ((2**16, 2**16, 16), 2**21),
         ((2**10, 2**11, 64), 2**24),
     ]:
