@@ -100,6 +100,8 @@ def _approximate(row: Any, names: list[str]) -> Table:
         *_on_bounds(row, names),
         "The error is the largest that was found on a thousand samples, with sides that are "
         f"{row.approximate_for}.",
+        "For other sides, a cost lies roughly between the formula's values at those sides and at "
+        "the next powers of two.",
     ]
     headers = ["Cost", "Approximate formula", "Error"]
     return Table(title_of([row]), headers, lines, notes, is_float=True, footnotes=notes)

@@ -1,12 +1,11 @@
 """The rows of an estimate as tables."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from estimates.physical import Hardware
-from estimates.tables import Phrase, Rounded, Table
+from estimates.tables import Rounded, Table
 from qtsvd._commands.estimate import notes
 from qtsvd._commands.estimate.columns import (
     BUDGET,
@@ -94,7 +93,7 @@ class NumberTables:
             for title, names in groups.items()
         ]
         parts = {
-            _with_primes(part): [_rounded(row.breakdown.get(part), of_counts) for row in rows]
+            part: [_rounded(row.breakdown.get(part), of_counts) for row in rows]
             for part in dict.fromkeys(part for row in rows for part in row.breakdown)
         }
         tables += [self._of_columns("T-count by component", parts)] * bool(parts)
@@ -144,14 +143,6 @@ class NumberTables:
         }
         lines = list(zip(*(keys | columns).values(), strict=True))
         return Table(title, list(keys | columns), lines, is_float=True)
-
-
-def _with_primes(part: str) -> str:
-    """LaTeX would set the primes of P'' as a closing quotation mark."""
-    symbol, space, rest = part.partition(" ")
-    if not re.fullmatch(r"[A-Z]'+", symbol):
-        return part
-    return Phrase(Phrase(symbol, latex=f"${symbol}$"), space, rest)
 
 
 def _without_first(count: int, table: Table) -> Table:

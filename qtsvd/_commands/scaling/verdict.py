@@ -91,14 +91,14 @@ def _holds(rows: Rows, noun: str = "") -> str:
 
 
 def _on_the_t_count(rows: Rows) -> str:
-    held, broken = _and(x.memory for x in rows if x.holds), [x for x in rows if not x.holds]
+    held, broken = [x.memory for x in rows if x.holds], [x for x in rows if not x.holds]
     if not broken:
         return "The T-count meets that bound too."
     best = min(broken, key=lambda row: sum(row.exponents.values()))
     growth = f"grows {'at best ' * (len(broken) > 1)}as {excess(best)}, with {best.memory}"
     if not held:
-        return f"The T-count exceeds that bound: it {growth}."
-    return f"The T-count meets that bound only with {held}, and otherwise {growth}."
+        return f"The T-count {growth}."
+    return f"The T-count meets that bound only with {_and(held)}, and otherwise {growth}."
 
 
 def _better_in_eps(methods: dict[str, list[Any]], claim: "Claim") -> Iterator[str]:

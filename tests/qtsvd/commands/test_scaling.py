@@ -43,6 +43,11 @@ def test_the_verdict_on_the_papers_claims(tmp_path):
         "qram, up to logarithms, and fails with qrom and qroam."
     )
     assert "at best as sqrt(LMN), with qroam" in result.summary[0]
+    for memory in ("oracle", "qrom", "qram"):  # all hold, none holds, and some hold
+        own = [row for row in result.rows if row.memory == memory]
+        answer = next(summary(own, paper_claims("paper")[0], ()))
+        assert ("fails" in answer) == (memory == "qrom")
+        assert ("T-count grows as LMN" in answer) == (memory != "oracle")
     for holds in (True, False):  # the verdict follows the findings, whatever they are
         changed = [
             replace(row, holds=holds) if row is whole["qroam", "t_depth"] else row
