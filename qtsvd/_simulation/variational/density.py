@@ -14,16 +14,28 @@ import numpy as np
 
 # A search tries three values of an angle, and then settles on a fourth.
 _REMEMBERED_VALUES = 8
-_SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+_REMEMBERED_GATES = 1024
+_SWAPPED = [0, 2, 1, 3]
+
+
+def _superoperator(gate: cirq.Gate, is_swapped: bool) -> np.ndarray:
+    """A gate or channel, as a 16 x 16 matrix on the density matrix of a pair of qubits."""
+    operators = np.array(cirq.kraus(gate))
+    if gate.num_qubits() == 1:
+        operators = np.kron(operators, np.eye(2))
+    if is_swapped:
+        operators = operators[:, _SWAPPED][:, :, _SWAPPED]
+    # The sum of K rho K†, with each qubit's ket bit beside its bra bit.
+    by_bit = operators.reshape(-1, 2, 2, 2, 2)
+    return np.einsum("kabcd,kefgh->aebfcgdh", by_bit, by_bit.conj()).reshape(16, 16)
 
 
 class _Step:
-    """One gate or channel, as a 16 x 16 matrix on the density matrix of a pair of qubits."""
+    """A gate that remembers its matrix for the latest values of its symbols."""
 
-    def __init__(self, operation: cirq.Operation, pair: tuple[cirq.Qid, ...]) -> None:
-        self._operation = operation
-        self._is_swapped = operation.qubits[0] != pair[0]
-        self._names = sorted(cirq.parameter_names(operation))
+    def __init__(self, gate: cirq.Gate, is_swapped: bool) -> None:
+        self._gate, self._is_swapped = gate, is_swapped
+        self._names = sorted(cirq.parameter_names(gate))
         self._remembered = lru_cache(_REMEMBERED_VALUES)(self._work_out)
 
     def matrix(self, values: Mapping[Any, Any]) -> np.ndarray:
@@ -31,14 +43,11 @@ class _Step:
 
     def _work_out(self, *values: float) -> np.ndarray:
         resolver = dict(zip(self._names, values, strict=True))
-        operators = np.array(cirq.kraus(cirq.resolve_parameters(self._operation, resolver)))
-        if len(self._operation.qubits) == 1:
-            operators = np.kron(operators, np.eye(2))
-        if self._is_swapped:
-            operators = operators[:, *_SWAPPED]
-        # The sum of K rho K†, with each qubit's ket bit beside its bra bit.
-        by_bit = operators.reshape(-1, 2, 2, 2, 2)
-        return np.einsum("kabcd,kefgh->aebfcgdh", by_bit, by_bit.conj()).reshape(16, 16)
+        return _superoperator(cirq.resolve_parameters(self._gate, resolver), self._is_swapped)
+
+
+# Equal gates share a step, within a circuit and between the circuits of a run.
+_shared_step = lru_cache(_REMEMBERED_GATES)(_Step)
 
 
 class _Block(NamedTuple):
@@ -65,7 +74,8 @@ def _blocks(circuit: cirq.AbstractCircuit) -> list[_Block]:
             block = _Block((*operation.qubits, *others)[:2], [])
             blocks.append(block)
             latest |= dict.fromkeys(block.pair, block)
-        block.steps.append(_Step(operation, block.pair))
+        is_swapped = operation.qubits[0] != block.pair[0]
+        block.steps.append(_shared_step(operation.gate, is_swapped))
     return blocks
 
 

@@ -46,7 +46,7 @@ class _Group(NamedTuple):
 def _groups(problem: Problem) -> Iterator[_Group]:
     *_, rows, qubits = problem.parameter_shape
     positions = np.arange(2 * problem.layers * rows * qubits).reshape(-1, rows, qubits)
-    turned = spread(problem.ansatz, np.eye(rows), problem.faces).any(axis=0)
+    turned = abs(spread(problem.ansatz, np.eye(rows), problem.faces)).sum(axis=0) > 0
     together = problem.faces if problem.ansatz == "multiplexed" else 1
     for layer in positions:
         for first in range(0, rows, together):

@@ -100,6 +100,19 @@ def test_other_tensors_end_near_shot_noise(shape, rank, is_complex, ansatz):
     assert excess_in_shot_noise(run(values, rank=rank, ansatz=ansatz, noise=0), values) < 1.5
 
 
+def test_random_tensors_usually_end_within_shot_noise():
+    tensors = np.random.default_rng(1).random((5, 2, 2, 2))
+    excesses = [excess_in_shot_noise(run(values, noise=0), values) for values in tensors]
+    assert sum(excess < 1 for excess in excesses) >= 4
+
+
+def test_too_few_layers_do_not_hide_the_noise():
+    with pytest.warns(QtsvdWarning, match=r"Lower --noise\..*raise --layers"):
+        qtsvd.variational(
+            random_tensor((2, 2, 4), 0, False), rank=2, layers=1, shots=100, noise=0.1, iterations=0
+        )
+
+
 def test_the_error_grows_with_noise_and_the_warning_names_it():
     with pytest.warns(QtsvdWarning, match=r"40\.4% of the shots.*17 two-qubit.*Lower --noise\."):
         worst = qtsvd.variational(SMALL, rank=2, layers=1, shots=10_000, restarts=1, noise=0.03)
