@@ -20,7 +20,6 @@ NOISES = (0, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2)
 #: The rank and the layers of each column.
 CIRCUITS = ((2, 1), (2, 3), (1, 1))
 SHOTS_WITH_NOISE = 100_000
-SEEDS = 3
 SHOTS = (1_000, 10_000, 100_000)
 TENSORS = 20
 FIGURE = Path(__file__).parent.parent / "docs" / "variational-noise.svg"
@@ -37,7 +36,7 @@ def _median_error(results: list[qtsvd.VariationalResult]) -> float:
 
 
 class Curve(NamedTuple):
-    """The median error of one circuit at each of `NOISES`."""
+    """The error of one circuit at each of `NOISES`."""
 
     name: str
     errors: list[float]
@@ -47,11 +46,9 @@ class Curve(NamedTuple):
 
 
 def _curve(rank: int, layers: int) -> Curve:
-    errors = []
-    for noise in NOISES:
-        options = {"rank": rank, "layers": layers, "shots": SHOTS_WITH_NOISE, "noise": noise}
-        results = [_solve(0, seed=seed, **options) for seed in range(SEEDS)]
-        errors.append(_median_error(results))
+    options = {"rank": rank, "layers": layers, "shots": SHOTS_WITH_NOISE}
+    results = [_solve(0, noise=noise, **options) for noise in NOISES]
+    errors = [round(result.error, 4) for result in results]
     name, last = f"T = {rank}, {layers} layer{'s' * (layers > 1)}", results[-1]
     return Curve(name, errors, last.optimal_error, last.two_qubit_gates, last.phase_two_qubit_gates)
 
