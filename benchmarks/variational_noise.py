@@ -65,7 +65,7 @@ def _draw(curves: list[Curve]) -> None:
         xlabel="Chance of an error after each two-qubit gate",
         ylabel="Relative error of the rebuilt tensor",
     )
-    axes.legend(frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     figure.savefig(FIGURE, metadata={"Date": None})
 
 

@@ -192,8 +192,9 @@ class VariationalResult(DataResult):
         axes.set(
             title=f"Rank {self.rank}, {self.layers}-layer {self.ansatz} ansatz{sampled}",
             xlabel="Evaluations of the objective and its gradient",
-            ylabel="Distance from the optimum (share of energy)",
+            ylabel="Gap to the optimum (share of energy)",
         )
+        axes.locator_params(axis="x", integer=True)
         if self.starts <= 7:  # the colours repeat after that
             axes.legend(frameon=False)
         return figure
