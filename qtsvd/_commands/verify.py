@@ -1,8 +1,8 @@
 """`verify`: run the gates that `estimate` counts, and compare them with the data."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bloqs.errors import InputError, QtsvdError, TooLargeError
@@ -27,6 +27,8 @@ from qtsvd._verification.limits import LARGEST, QUICK, Limits
 
 _HEADERS = ("Component", "Qubits", "Gates", "Toffolis", "Inputs", "Which", "Error", "Result")
 _MOST_SAMPLES = 2**16
+_NOISE = 1e-12  # a smaller error is shown as 0
+_MOST_OF_A_KIND = 3  # lines in the table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,15 +67,7 @@ class VerifyResult(DataResult):
     face_order: tuple[str, ...] | None = None
 
     def tables(self) -> list[Table]:
-        lines = [
-            [
-                *(each.name, each.qubits, each.gates, each.toffolis, each.inputs),
-                "all" if each.exhaustive else "random",
-                each.error and float(f"{each.error:.2g}" if each.error > 1e-12 else 0),
-                "FAILED" if each.failure else "passed",
-            ]
-            for each in self.components
-        ]
+        lines = list(_lines(self.components))
         method = f", method {self.method}" if self.method else ""
         title = f"The components of {self.task}{method}, in memory {self.memory}"
         notes = [*self._explanations(), *face_order_notes(self.face_order), *self.notes]
@@ -116,6 +110,24 @@ class VerifyResult(DataResult):
                 "The estimate leaves some angles to be designed later, since they change no "
                 f"T-count. Random ones stood in for them in {names}."
             )
+
+
+def _lines(components: Sequence[CheckedComponent]) -> Iterator[list[Any]]:
+    """A filter by face has a table for each step. Those that pass share a line."""
+    kinds: dict[str, list[CheckedComponent]] = {}
+    for each in components:
+        kinds.setdefault(each.name if each.failure else each.name.split(" #")[0], []).append(each)
+    for name, alike in kinds.items():
+        if len(alike) > _MOST_OF_A_KIND:
+            worst = max(alike, key=lambda each: each.error or 0)
+            alike = [replace(worst, name=f"{name}, the least exact of {len(alike)}")]
+        for each in alike:
+            error = each.error and float(f"{each.error:.2g}" if each.error > _NOISE else 0)
+            yield [
+                *(each.name, each.qubits, each.gates, each.toffolis, each.inputs),
+                *("all" if each.exhaustive else "random", error),
+                "FAILED" if each.failure else "passed",
+            ]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,20 +14,21 @@ from estimates.costs import Meter
 from estimates.gate_stream import GateStream
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._verification.checked import CheckedComponent, Verification
-from qtsvd._verification.components import WHOLES, Components, Expected
+from qtsvd._verification.components import WHOLES, Components, Expected, without_control
 from qtsvd._verification.limits import Limits
 from qtsvd._verification.preparations import check_preparation
 from qtsvd._verification.promises import check_fourier_copy, check_promise
 from qtsvd._verification.reflections import check_reflection, is_small
 from qtsvd._verification.states import Failure
-from qtsvd._verification.trial import Trial, qubits_of
+from qtsvd._verification.trial import Trial
 
 
 def check_size(circuit: StagedBloq, limits: Limits) -> None:
     """Refuse a circuit that is too large. Its tables may be blank, and no gate is listed."""
-    stream = GateStream()
-    parts = set(map(forward_of, Components(circuit, np.random.default_rng(0)).calls))
-    limits.check_circuit(sum(map(stream.count, parts)), max(map(qubits_of, parts), default=0))
+    rng, stream = np.random.default_rng(0), GateStream()
+    parts = _trials(Components(circuit, rng), 0, stream, rng)
+    qubits = max((trial.qubits for trial in parts), default=0)
+    limits.check_circuit(sum(trial.gates for trial in parts), qubits)
 
 
 def verify_circuit(
@@ -48,17 +49,14 @@ def verify_circuit(
     rng, stream, meter = np.random.default_rng(seed), GateStream(), Meter()
     found = Components(circuit, rng)
     wanted = Expected(found, data)
-    parts = [
-        Trial(bloq, samples, stream, rng) for bloq in dict.fromkeys(map(forward_of, found.calls))
-    ]
-    parts = [trial for trial in parts if stream.count(trial.bloq)]
+    parts = _trials(found, samples, stream, rng)
     wholes = filter(is_small, (Trial(bloq, samples, stream, rng) for bloq in found.wholes))
     trials, checked = [*parts, *wholes], []
-    gates = sum(stream.count(trial.bloq) for trial in trials)
+    gates = sum(trial.gates for trial in trials)
     for trial in trials:
-        advance(0, str(trial.bloq))
+        advance(0, str(trial.costed))
         checked.append(_check(trial, wanted, meter))
-        advance(stream.count(trial.bloq) / gates, "")
+        advance(trial.gates / gates, "")
 
     counted = {bloq: count for trial in parts for bloq, count in trial.toffolis.items()}
     return Verification(
@@ -68,6 +66,13 @@ def verify_circuit(
         left_to_cirq=tuple(dict.fromkeys(map(_name_of_rest, found.left))),
         made_up=tuple(found.made_up),
     )
+
+
+def _trials(
+    found: Components, samples: int, stream: GateStream, rng: np.random.Generator
+) -> list[Trial]:
+    trials = (Trial(bloq, samples, stream, rng, under) for bloq, under in found.distinct)
+    return [trial for trial in trials if trial.gates]
 
 
 def _check(trial: Trial, wanted: Expected, meter: Meter) -> CheckedComponent:
@@ -82,16 +87,16 @@ def _check(trial: Trial, wanted: Expected, meter: Meter) -> CheckedComponent:
         else:
             check_promise(trial)
         for run, counted in trial.toffolis.items():
-            trial.is_inverted = run != bloq
+            trial.is_inverted = run != trial.costed
             if counted != (costed := meter.totals(run).toffolis):
                 raise Failure(f"it ran {counted:,} Toffolis, where the estimate counts {costed:,}")
     except Failure as error:
         failure = f"fails {'inverted' if trial.is_inverted else 'forwards'}: {error}."
     return CheckedComponent(
-        name=str(bloq),
+        name=str(trial.costed),
         qubits=trial.qubits,
-        gates=trial.stream.count(bloq),
-        toffolis=trial.toffolis.get(bloq),
+        gates=trial.gates,
+        toffolis=trial.toffolis.get(trial.costed),
         inputs=int(trial.inputs),
         exhaustive=trial.exhaustive,
         error=trial.error,
@@ -110,4 +115,5 @@ def _named(checked: list[CheckedComponent]) -> tuple[CheckedComponent, ...]:
 
 
 def _name_of_rest(bloq: Bloq) -> str:
-    return str(forward_of(bloq)) if isinstance(bloq, StagedBloq) else "single gates"
+    inner = forward_of(without_control(bloq)[0])
+    return str(inner) if isinstance(inner, StagedBloq) else "single gates"

@@ -10,6 +10,7 @@ from qualtran import Bloq
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable, required
 from bloqs.arithmetic import GreaterThan
+from bloqs.controlled import Controlled
 from bloqs.core.sizes import is_symbolic
 from bloqs.fourier_copy import FourierCopy
 from bloqs.isometries import Encoding
@@ -32,6 +33,7 @@ class Components:
 
     Attributes:
         calls: How often the circuit calls each component, or the inverse of one.
+        distinct: Each component forwards, and whether it is under a control.
         wholes: The reflections, which are made of such components.
         left: The calls outside any component: plain gates, and bloqs that are nothing else.
         made_up: The names of those whose angles were blank, and were drawn at random.
@@ -49,26 +51,32 @@ class Components:
         self._parts = cache(self._find_parts)
         parts = self._parts(circuit)
         self.calls = {bloq: times for bloq, times in parts.items() if _is_component(bloq)}
+        self.distinct = dict.fromkeys(
+            (forward_of(inner), is_controlled)
+            for inner, is_controlled in map(without_control, self.calls)
+        )
         self.left = {bloq: times for bloq, times in parts.items() if bloq not in self.calls}
 
     def _find_parts(self, bloq: Bloq) -> Counter[Any]:
-        forward = forward_of(bloq)
+        inner, is_controlled = without_control(bloq)
+        forward = forward_of(inner)
         if _is_component(bloq):
             chosen = self._stand_in(forward)
-            return Counter([chosen if forward is bloq else chosen.adjoint()])
+            chosen = chosen if forward is inner else chosen.adjoint()
+            return Counter([Controlled(chosen) if is_controlled else chosen])
         if not isinstance(forward, StagedBloq):
             return Counter([bloq])
         if isinstance(encoding := getattr(forward, "encoding", None), Encoding):
             self.encodings[encoding] = None
-        elif isinstance(forward, PhaseGradient) or (forward.has_shortcut and not bloq.workspace):
+        elif isinstance(forward, PhaseGradient) or (forward.has_shortcut and not inner.workspace):
             return Counter([bloq])
-        if isinstance(forward, WHOLES):
+        if isinstance(forward, WHOLES) and not is_controlled:
             self.wholes[self._stand_in(forward)] = None
         parts: Counter[Any] = Counter()
         for callee, times in bloq.build_call_graph().items():
             parts.update({part: times * count for part, count in self._parts(callee).items()})
         if isinstance(forward, ZOrderEncoding):
-            self.z_orders.update(map(forward_of, parts))
+            self.z_orders.update(forward_of(without_control(part)[0]) for part in parts)
         return parts
 
     def _stand_in(self, bloq: Any) -> StagedBloq:
@@ -80,7 +88,7 @@ class Components:
 
     def _filled_in(self, bloq: Any) -> StagedBloq:
         """Costing needs no designed angle or cutoff, so a costed circuit may leave them blank."""
-        rng, given = self._rng, {}
+        rng, given = self._rng, dict[str, Any]()
         for name in ("angle", "table"):
             value = getattr(bloq, name, 0)
             if isinstance(value, AngleTable) and value.data is None:
@@ -131,6 +139,13 @@ class Expected:
         return rows.rows_of(self._stored.conj() if is_conjugate else self._stored, *axes)
 
 
+def without_control(bloq: Bloq) -> tuple[Any, bool]:
+    """The bloq that one plain control qubit turns on, and whether there is such a qubit."""
+    if isinstance(bloq, Controlled) and bloq == Controlled(bloq.subbloq):
+        return bloq.subbloq, True
+    return bloq, False
+
+
 def _is_component(bloq: Bloq) -> bool:
-    forward = forward_of(bloq)
+    forward = forward_of(without_control(bloq)[0])
     return isinstance(forward, PrepareRow | FourierCopy) or type(forward) in PROMISES

@@ -1,9 +1,10 @@
 """A bloq's gates as kickmix circuits, with the few gates that kickmix cannot run between them."""
 
-import io
 import struct
+import tempfile
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import cirq
@@ -103,4 +104,7 @@ def as_circuit(codes: np.ndarray, qubits: np.ndarray) -> kickmix.Circuit:
     no_angles, no_tags = b"", bytes(8)
     for kind, payload in enumerate([codes.tobytes(), *numbers, no_angles, no_tags], start=1):
         parts += struct.pack("<2Q", kind, len(payload)), payload
-    return kickmix.Circuit.from_file(io.BytesIO(b"".join(parts)), format="kmb")
+    # Given an open file in place of a path, kickmix copies it to one that it never closes.
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "gates.kmb")).write_bytes(b"".join(parts))
+        return kickmix.Circuit.from_file(path, format="kmb")

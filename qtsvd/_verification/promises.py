@@ -39,7 +39,7 @@ def _phased(start: State, radians: np.ndarray, tolerance: float = 0) -> Promise:
 
 
 def _is_zero(start: State) -> np.ndarray:
-    return ~start.register("x").any(axis=0)
+    return start.register("x").sum(axis=0) == 0
 
 
 def _z(start: State, name: str) -> np.ndarray:

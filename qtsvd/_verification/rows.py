@@ -92,7 +92,7 @@ def rows_of(
 
 def z_order(data: np.ndarray, side_bits: int) -> Rows:
     """One row: face after face, with the bits of the column and of the row taking turns."""
-    row, column, face = np.indices(data.shape, sparse=True)
+    row, column, face = np.ix_(*map(np.arange, data.shape))
     index = face << 2 * side_bits
     for bit in range(side_bits):
         index = index | (column >> bit & 1) << 2 * bit + 1 | (row >> bit & 1) << 2 * bit

@@ -36,7 +36,8 @@ class Paths:
     """Follows one path of each input through a preparation, in place of all its branches.
 
     Once the gates move on from a qubit, one of its two values is kept. That leaves the amplitude
-    at the end of the path exact, as long as no later gate mixes that qubit again.
+    at the end of the path exact, as long as no later gate mixes that qubit again. A qubit is named
+    by its row in the state's bits.
     """
 
     choose: Choice
@@ -167,7 +168,8 @@ class _Shots:
     def _mix(self, matrix: np.ndarray, qubit: int) -> None:
         """Apply a gate to each pair of basis states that differ in `qubit` alone."""
         self._settle()
-        row, kept = self._own.index(qubit), self._followed(qubit)
+        row = self._own.index(qubit)
+        kept = self._followed(row)
         state = self._state.taken(kept)
         sides = state.bits[row].astype(np.intp)
         members, pairs = classes(state.inputs, np.delete(state.bits, row, axis=0))
@@ -175,8 +177,8 @@ class _Shots:
             prints, is_entangled = self._fingerprints()[kept], np.zeros_like(self._sides, bool)
             is_entangled[kept] = prints != prints[members][pairs]
             self._refuse(is_entangled, "an ancilla is left entangled with the qubit that is turned")
-        if self._paths is not None and qubit != self._last_mixed:
-            self._paths.entered[qubit] = sides
+        if self._paths is not None and row != self._last_mixed:
+            self._paths.entered[row] = sides
 
         before = np.zeros((2, len(members), state.amplitudes.shape[1]), complex)
         before[sides, pairs] = state.amplitudes
@@ -191,11 +193,11 @@ class _Shots:
             state = state.taken(members[pairs])._replace(amplitudes=after[sides, pairs])
             state.bits[row] = sides
             self._branch(state, kept[members[pairs]])
-        self._last_mixed, self._sides = qubit, sides
+        self._last_mixed, self._sides = row, sides
 
-    def _followed(self, next_qubit: int | None) -> np.ndarray:
+    def _followed(self, next_row: int | None) -> np.ndarray:
         """The basis states to go on with: all, or else one for each input, in their order."""
-        if self._paths is None or self._last_mixed in (None, next_qubit):
+        if self._paths is None or self._last_mixed in (None, next_row):
             return np.arange(len(self._sides))
         assert self._last_mixed is not None
         inputs, moduli = self._state.inputs, np.zeros((2, self._input_count))

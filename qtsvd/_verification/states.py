@@ -108,7 +108,8 @@ def require_close(found: State, wanted: State, tolerance: float, source: str) ->
     state, column = np.unravel_index(errors.argmax(), errors.shape)
     if not errors[state, column] <= tolerance:
         label = found._replace(bits=bits).label(members[state])
-        raise Mismatch(int(inputs[members[state]]), label, *sides[:, state, column], source)
+        ours, theirs = sides[:, state, column]
+        raise Mismatch(int(inputs[members[state]]), label, ours, theirs, source)
     return float(errors[state, column])
 
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bloqs.controlled import Controlled
 from bloqs.staged_bloq import GRADIENT, StagedBloq
 from estimates.gate_stream import GateStream
 from qtsvd._verification.shots import LEAST_COPIES, Paths, run
-from qtsvd._verification.states import EXACT, State, require_close
+from qtsvd._verification.states import EXACT, Failure, State, require_close
 
 # Trying every input is quick up to this many, and up to this many gates or qubits times shots.
 _MOST_INPUTS, _MOST_WORK, _MOST_BITS = 2**18, 2**39, 2**32
@@ -20,10 +21,6 @@ def rounding(bits: int) -> float:
     return np.pi / 2 ** min(bits, _DIGITS_OF_A_DOUBLE)
 
 
-def qubits_of(bloq: StagedBloq) -> int:
-    return int(sum(bloq.registers().values()) + bloq.workspace)
-
-
 @dataclass
 class Trial:
     """One component under test. A check runs it, raises a `Failure`, and fills in the figures."""
@@ -32,6 +29,8 @@ class Trial:
     samples: int
     stream: GateStream
     rng: np.random.Generator
+    #: Whether the circuit calls it under a control qubit. Checks see it with that qubit at 1.
+    is_controlled: bool = False
     inputs: int = 0
     exhaustive: bool = False
     error: float | None = None
@@ -45,29 +44,53 @@ class Trial:
         return {name: size for name, size in self.bloq.registers().items() if name != GRADIENT}
 
     @property
+    def costed(self) -> StagedBloq:
+        """The bloq whose gates run."""
+        return Controlled(self.bloq) if self.is_controlled else self.bloq
+
+    @property
+    def gates(self) -> int:
+        return self.stream.count(self.costed)
+
+    @property
     def qubits(self) -> int:
-        return qubits_of(self.bloq)
+        return int(sum(self.costed.registers().values()) + self.costed.workspace)
 
     def is_quick(self, inputs: int) -> bool:
         """Whether that many basis states can all be run."""
         shots = LEAST_COPIES * inputs
         return (
             inputs <= _MOST_INPUTS
-            and shots * self.stream.count(self.bloq) <= _MOST_WORK
+            and shots * self.gates <= _MOST_WORK
             and shots * self.qubits <= _MOST_BITS
         )
 
     def forwards(self, start: State, paths: Paths | None = None) -> State:
         self.is_inverted = False
-        return self._run(self.bloq, start, paths)
+        return self._run(self.costed, start, paths)
 
     def inverted(self, start: State, paths: Paths | None = None) -> State:
         self.is_inverted = True
-        return self._run(self.bloq.adjoint(), start, paths)
+        return self._run(self.costed.adjoint(), start, paths)
 
     def _run(self, bloq: StagedBloq, start: State, paths: Paths | None) -> State:
-        end, self.toffolis[bloq] = run(bloq, start, self.stream, self.rng, paths)
-        return end
+        if not self.is_controlled:
+            end, self.toffolis[bloq] = run(bloq, start, self.stream, self.rng, paths)
+            return end
+        name, count = next(iter(bloq.registers())), len(start.inputs)
+        off, on = (
+            start._replace(
+                sizes={**start.sizes, name: 1}, bits=np.vstack([start.bits, np.full(count, bit)])
+            )
+            for bit in (False, True)
+        )
+        heavier = paths and Paths(lambda _, moduli: moduli[1] > moduli[0])
+        idle, _ = run(bloq, off, self.stream, self.rng, heavier)
+        require_close(idle, off, EXACT, "a control that is off should leave")
+        end, self.toffolis[bloq] = run(bloq, on, self.stream, self.rng, paths)
+        if not end.bits[-1].all():
+            raise Failure(f"its control is changed, in {end.label(int(end.bits[-1].argmin()))}")
+        return end._replace(sizes=start.sizes, bits=end.bits[:-1])
 
     def require_undone(self, start: State, end: State) -> None:
         """The inverse must take `end`, which the gates made of `start`, back there."""

@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+import psutil
 import pytest
 from scipy import sparse
 
@@ -155,3 +156,16 @@ def test_very_short_angles_raise_no_false_alarm(angle_bits):
 def test_the_summary_for_a_report_is_the_answer():
     assert module.verification_summary(SMALL) == qtsvd.verify(SMALL).tables()[0].answer
     assert "not run. Memory oracle" in module.verification_summary(SMALL, memory="oracle")
+
+
+def test_a_controlled_attempt_by_face_passes_and_its_many_tables_share_a_line():
+    result = verified(SMALL * [1, 1j], task="readout", cell="1,0,1", rank=1)
+    assert "C[R]" in [each.name for each in result.components]
+    assert len(result.tables()[0].rows) < len(result.components)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no file descriptors to count")
+def test_no_file_is_left_open():
+    before = psutil.Process().num_fds()
+    qtsvd.verify(SMALL, task="block-encoding")
+    assert psutil.Process().num_fds() <= before

@@ -7,6 +7,7 @@ from qualtran.bloqs.basic_gates import Toffoli
 
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.arithmetic import Add, GreaterThan
+from bloqs.controlled import Controlled
 from bloqs.core.expand import Placed
 from bloqs.core.gates import AND, CNOT, H, Z, cnot
 from bloqs.core.measurement import FixUp
@@ -159,3 +160,17 @@ def test_a_coarse_level_passes_and_hides_no_fault_in_a_fine_one():
     other[:2, 1] *= 1.01
     tree = ShortLastLevel.from_rows(StoredTensor.from_array(other).columns.data.array)
     assert "level 0 turns by" in failures(PrepareRow(tree, Qroam(12), "Q'"))[0]
+
+
+@pytest.mark.parametrize("is_sampled", [False, True])
+def test_a_controlled_component_is_checked_both_on_and_off(is_sampled, monkeypatch):
+    monkeypatch.setattr(trial.Trial, "is_quick", lambda *_: not is_sampled)
+
+    def failure(memory):
+        (checked,) = verify_circuit(Controlled(q_prime(STORED, memory)), DATA, 31).components
+        return checked.failure
+
+    assert failure(Qroam(9)) is None
+    assert failure(Backwards(9)).startswith("C[Q'] fails forwards: the amplitude of")
+    monkeypatch.setattr(Controlled, "stages", lambda self, q: [call(self.subbloq)])
+    assert "a control that is off should leave" in failure(Qroam(7))
