@@ -159,7 +159,7 @@ def test_the_summary_for_a_report_is_the_answer():
 
 
 def test_a_controlled_attempt_by_face_passes_and_its_many_tables_share_a_line():
-    result = verified(SMALL * [1, 1j], task="readout", cell="1,0,1", rank=1)
+    result = verified(SMALL * [1, 1j], task="readout", cell="1,0,1", rank=1, precision=0.3)
     assert "C[R]" in [each.name for each in result.components]
     assert len(result.tables()[0].rows) < len(result.components)
 
