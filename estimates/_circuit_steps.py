@@ -8,6 +8,7 @@ import sympy
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import CNOT, CZ, GlobalPhase
 
+from bloqs.controlled import Controlled
 from bloqs.core.expand import register_sizes
 from bloqs.core.fold import loop_index
 from bloqs.core.sizes import Size, is_symbolic, plain
@@ -17,7 +18,8 @@ from bloqs.qft import QFTAdder
 from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
 from bloqs.stages import Call, Interleaved, Loop, Registers, Stage, Together, Undo, Wires, Wiring
 from bloqs.walk import PhasedReflection, Reflection
-from estimates._labels import label, size_text
+from estimates._labels import CONTROLLED, label, size_text
+from estimates._outline import is_powers
 
 MAX_BOXES = 150
 _LISTED_STEPS = 64  # of a loop, beyond which its first and last steps must look alike
@@ -213,14 +215,6 @@ class Reader:
         return [box] if box.targets else []
 
 
-def is_powers(bloq: Bloq) -> bool:
-    """Whether it is one loop over the bits of a register that says how often to apply a step."""
-    forward = forward_of(bloq)
-    if not isinstance(forward, StagedBloq) or forward.switch in (None, "ctrl"):
-        return False
-    return len(forward.structure) == 1 and isinstance(forward.structure[0], Loop)
-
-
 def is_regular(bloq: StagedBloq) -> bool:
     """Whether its order of calls can be told without listing its qubits."""
 
@@ -245,9 +239,11 @@ def _box(bloq: Bloq, wires: Mapping[str, tuple[str, ...]]) -> Box:
         tuple(wire for wire in wires.get(name, ()) if wire not in targets)
         for name in (control, address)
     )
+    if isinstance(forward := forward_of(bloq), Controlled) and not all(forward.values):
+        controls, addresses = (), controls + addresses  # a dot would claim a control on 1
     if not targets:  # a phase by address changes nothing else
         targets, addresses = addresses, ()
-    name = label(bloq).removesuffix(" (controlled)") if controls else label(bloq)
+    name = label(bloq).removesuffix(CONTROLLED) if controls else label(bloq)
     return Box(name, controls, addresses, targets, _SYMBOLS.get(kind) if controls else None)
 
 

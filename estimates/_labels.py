@@ -10,6 +10,7 @@ from bloqs.absolute_value import AbsoluteValue
 from bloqs.amplification import AmplificationRound
 from bloqs.arithmetic import GreaterThan
 from bloqs.catalogue import PARTS
+from bloqs.controlled import Controlled
 from bloqs.core.angles import AXES, FreeAngle
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.face_transform import FaceTransform
@@ -29,6 +30,7 @@ from bloqs.zero_phases import MultiplexedZeroRotation, ZeroPhase, ZeroReflection
 from estimates._gate_set import ROTATIONS, instructions
 from estimates.typeset import readable
 
+CONTROLLED = " (controlled)"
 _MINUS = "\N{MINUS SIGN}"
 _SYMBOLS = {part.export: part.symbol for part in PARTS}
 #: For what the paper has no symbol, or one that says too little alone. A subclass comes first.
@@ -81,14 +83,19 @@ def is_rotation(bloq: Bloq) -> bool:
     return bool(steps and steps[0].name in ROTATIONS)
 
 
+def bare(bloq: Bloq) -> Bloq:
+    """The same bloq, neither inverted nor under added controls."""
+    forward = forward_of(bloq)
+    return bare(forward.subbloq) if isinstance(forward, Controlled) else forward
+
+
 def is_part(bloq: Bloq) -> bool:
     """Whether the paper has a name for it."""
-    forward = forward_of(bloq)
-    return type(forward).__name__ in _SYMBOLS or isinstance(forward, PrepareRow)
+    return type(bare(bloq)).__name__ in _SYMBOLS or isinstance(bare(bloq), PrepareRow)
 
 
 def label(bloq: Bloq) -> str:
-    """The paper's name if it has one. The project's inner bloqs keep the names of their classes."""
+    """The paper's name if it has one, and otherwise its own name in words."""
     forward = forward_of(bloq)
     text = _forward_label(forward)
     if forward is bloq or isinstance(forward, Reflection | ZeroReflection | Hadamards):
@@ -98,6 +105,8 @@ def label(bloq: Bloq) -> str:
 
 
 def _forward_label(bloq: Bloq) -> str:
+    if isinstance(bloq, Controlled):
+        return label(bloq.subbloq).removesuffix(CONTROLLED) + CONTROLLED
     if isinstance(bloq, Reflection):
         return f"2{bloq.about * 2}† {_MINUS} 1"
     if isinstance(bloq, PhasedReflection):
@@ -109,7 +118,12 @@ def _forward_label(bloq: Bloq) -> str:
     if is_rotation(bloq):
         return f"R{AXES[type(bloq.gate if isinstance(bloq, FreeAngle) else bloq)]}"
     known = (text for kind, text in _LABELS.items() if isinstance(bloq, kind))
-    return next(known, None) or _SYMBOLS.get(type(bloq).__name__) or str(bloq)
+    return next(known, None) or _SYMBOLS.get(type(bloq).__name__) or _in_words(str(bloq))
+
+
+def _in_words(name: str) -> str:
+    is_class = re.match(r"([A-Z][a-z]+)+($|[ †])", name)
+    return re.sub("(?<=[a-z])[A-Z]", lambda x: f" {x[0].lower()}", name) if is_class else name
 
 
 def label_lines(text: str, letters: int, most: int) -> list[str]:

@@ -17,16 +17,15 @@ from bloqs.fourier_copy import FourierCopy
 from bloqs.prepare_row import PrepareRow
 from bloqs.qft import QFTAdder
 from bloqs.staged_bloq import GRADIENT, StagedBloq, forward_of
+from bloqs.stages import Loop
 from bloqs.tasks import Filtered, Spectrum
 from bloqs.variational.objective import Objective
 from bloqs.variational.z_order import ZOrderEncoding
-from bloqs.walk import ControlledPowers
-from estimates._labels import is_part
+from estimates._labels import bare, is_part
 from estimates.costs import Costs
 
 #: These only put parts in a row, so a drawing shows the parts in their place.
 WRAPPERS = (Amplified, Filtered, Objective, PaperFilter, PhasedWalks, PhaseFilter, Spectrum)
-_REPEATERS = (AmplificationRound, ControlledPowers)
 #: These use a comparator or a QFT of their own, which is not the one that the paper means.
 _CLOSED = (FaceTransform, FourierCopy, QFTAdder)
 _SUMMED = {
@@ -42,6 +41,14 @@ def callees(bloq: Bloq) -> Counter[Bloq]:
     return counts
 
 
+def is_powers(bloq: Bloq) -> bool:
+    """Whether it is one loop over the bits of a register that says how often to apply a step."""
+    forward = forward_of(bloq)
+    if not isinstance(forward, StagedBloq) or forward.switch in (None, "ctrl"):
+        return False
+    return len(forward.structure) == 1 and isinstance(forward.structure[0], Loop)
+
+
 class Outline:
     """Decides which bloqs a default call graph opens, and what it finds in them."""
 
@@ -55,14 +62,16 @@ class Outline:
         """Its callees, with each wrapper replaced by what it calls."""
         counts: Counter[Bloq] = Counter()
         for callee, times in callees(bloq).items():
-            is_wrapper = isinstance(forward_of(callee), WRAPPERS + _REPEATERS)
+            is_wrapper = isinstance(bare(callee), (*WRAPPERS, AmplificationRound)) or is_powers(
+                callee
+            )
             for part, calls in (self.parts(callee) if is_wrapper else {callee: 1}).items():
                 counts[part] += times * calls
         return counts
 
     def _opens(self, bloq: Bloq) -> bool:
         """Whether one of the paper's parts lies beneath it."""
-        if isinstance(forward_of(bloq), (*_CLOSED, PrepareRow)):
+        if isinstance(bare(bloq), (*_CLOSED, PrepareRow)):
             return False
         return any(is_part(each) or self.opens(each) for each in self.parts(bloq))
 

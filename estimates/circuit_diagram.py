@@ -26,14 +26,13 @@ from estimates._circuit_steps import (
     Reader,
     Step,
     boxes,
-    is_powers,
     is_regular,
     runs,
     wires_of,
 )
 from estimates._circuit_text import write
 from estimates._labels import label
-from estimates._outline import WRAPPERS, callees
+from estimates._outline import WRAPPERS, callees, is_powers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +40,7 @@ if TYPE_CHECKING:
 __all__ = ["CircuitDiagram", "circuit_diagram"]
 
 #: From the top, as in the paper's figures. * stands for all other registers. Ancillas follow.
-_ORDER = "ctrl row data column face walk_face walk_row input phase abs * flag".split()  # noqa: SIM905
+_ORDER = "ctrl row data column face walk_face walk_row input phase abs x flag *".split()  # noqa: SIM905
 _OPENED = (*WRAPPERS, PrepareTensorRow, QsvtFilter)
 #: The calls of these would say too little if they stayed closed.
 _OPENED_IN: dict[type, tuple[type, ...]] = {
@@ -202,6 +201,8 @@ def _has_powers(frame: Frame) -> bool:
 
 
 def _shows_inside(root: Bloq, bloq: Bloq) -> bool:
+    if isinstance(forward_of(bloq), Filtered):  # in a larger circuit, it is one step
+        return isinstance(root, Amplified)
     kinds = (*_OPENED, *_OPENED_IN.get(type(forward_of(root)), ()))
     return isinstance(forward_of(bloq), kinds) or is_powers(bloq)
 

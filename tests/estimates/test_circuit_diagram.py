@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qualtran import CtrlSpec
 
 from bloqs import (
     QFT,
@@ -73,6 +74,13 @@ def test_an_inverse_is_drawn_backwards():
     )
     assert forward == [("H", []), ("W", ["for j < 30", "×2ʲ"]), ("QFT†", [])]
     assert backward == [("QFT", []), ("W†", ["for j < 30", "×2ʲ"]), ("H", [])]
+
+
+@pytest.mark.parametrize(("value", "role"), [(1, "controls"), (0, "addresses")])
+def test_only_a_control_on_one_gets_a_dot(value, role):
+    (step,) = circuit_diagram(QFT(2).controlled(CtrlSpec(cvs=value)), depth=0).steps()
+    assert step[role] == ["ctrl"]
+    assert step["name"].startswith("QFT")
 
 
 def test_each_level_of_a_preparation_reads_all_the_qubits_before_it():

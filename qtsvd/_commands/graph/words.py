@@ -19,6 +19,7 @@ _SYMBOLS = {
     "d_abs": "d_abs is the bits of the angle that are kept",
     "e": "d + e is the phase bits",
     "p": "p is the phase bits",
+    "q": "q is the bits of the estimate",
     "D": "D is the degree",
     "R": "R is the rounds",
     "b": "b is the angle bits",
