@@ -3,6 +3,7 @@ import sys
 
 NAMES = (
     "simulation",
+    "subspace",
     "per_face",
     "analytic",
     "variational",

@@ -18,6 +18,10 @@ class Measured(NamedTuple):
     #: Above what the process held before the call.
     peak_bytes: int
     answer: Any
+    #: Of the calling thread alone, which other work on the machine hardly changes.
+    cpu_seconds: float
+    #: The peak of the whole process.
+    process_bytes: int
 
 
 def measure(setup: Setup, *arguments: Any, repeats: int = 1) -> Measured:
@@ -35,18 +39,19 @@ def _in_this_process(setup: Setup, arguments: tuple[Any, ...], repeats: int) -> 
         while not done.wait(0.001):
             peak = max(peak, process.memory_info().rss)
 
-    watcher, times = threading.Thread(target=watch), []
+    watcher, times, cpu_times = threading.Thread(target=watch), [], []
     watcher.start()
     try:
         for _ in range(repeats):
-            start = time.perf_counter()
+            start, cpu_start = time.perf_counter(), time.thread_time()
             answer = call()
             times.append(time.perf_counter() - start)
+            cpu_times.append(time.thread_time() - cpu_start)
             done.set()
     finally:
         done.set()
         watcher.join()
-    return Measured(min(times), peak - before, answer)
+    return Measured(min(times), peak - before, answer, min(cpu_times), peak)
 
 
 def rounded(value: float) -> float:

@@ -234,7 +234,7 @@ def _best_cell_by_column(cells: np.ndarray, by_column: np.ndarray) -> np.ndarray
 
 
 def _on_repeats(cells: np.ndarray, known: np.ndarray, tensor: Tensor) -> Iterator[str]:
-    if repeats := int(known.any(axis=1)[cells[:, 0]].sum()):
+    if repeats := int(known[cells[:, 0]].any(axis=1).sum()):
         rows, columns, faces = tensor.axis_names
         yield (
             f"In {repeats} of these {len(cells)}, this {rows} already has the same {columns}, with "

@@ -101,6 +101,7 @@ def hold_out(
     tensor = svd.tensor
     judge = Judge(tensor, share, _checks.whole("seed", seed, 0), by_column=by_column)
     thresholds, by_row, chosen = _search(_like(svd, judge.training, svd.transform), judge, band)
+    columns: ColumnScores | None
     if by_column:
         columns = _column_scores(svd, judge, by_row[chosen], band)
     else:

@@ -127,4 +127,4 @@ class LeadingSVD(FaceSVD):
                 # A point of the quadrature stands for values on both sides of it.
                 below = np.minimum(np.cumsum(energies) - energies / 2, face.rest**2)
                 dropped += copies * np.interp(grid, [0, *shares], [0, *below], right=face.rest**2)
-        return float(grid[max(0, np.searchsorted(dropped, 1 - keep_energy) - 1)])
+        return float(grid[max(0, int(np.searchsorted(dropped, 1 - keep_energy)) - 1)])

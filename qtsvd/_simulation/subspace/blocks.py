@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class DenseBlocks:
         blocks = faces.conj()
         if blocks.shape[1] > blocks.shape[2]:
             # The walk reaches only N directions in the image of P, so y is kept in their basis.
-            blocks = np.linalg.qr(blocks, mode="r")
+            blocks = cast(np.ndarray, np.linalg.qr(blocks, mode="r"))
         self._blocks = np.ascontiguousarray(blocks)
 
     def forward(self, x: np.ndarray) -> np.ndarray:

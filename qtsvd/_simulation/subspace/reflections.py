@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloqs.amplitude_tree import AngleTable
+from bloqs.amplitude_tree import AngleTable, required
 from bloqs.filters import QsvtFilter
 
 #: Multiplies an array with the axes (face, row, column of states) by BB†, into a new array.
@@ -27,7 +27,8 @@ def applied_angles(filter: QsvtFilter) -> np.ndarray:
     A filter that all faces share has one column.
     """
     first, walks = filter.flag_angles()
-    angles = np.vstack([-np.reshape(first, (1, -1)), walks.array.reshape(-1, np.size(first))])
+    turn = -np.asarray(first).reshape(1, -1)
+    angles = np.vstack([turn, required(walks).reshape(-1, turn.size)])
     if not filter.encoding.by_face:
         return angles
     looked_up = AngleTable.from_turns(angles / (2 * np.pi))

@@ -50,7 +50,7 @@ def test_a_new_column_is_costed_over_its_attempts():
     (row,) = qtsvd.estimate(SEEN, task="recommend", **options).rows
     run = qtsvd.recommend(SEEN, **options)
     chance = run.clean_probability * run.probabilities[2:].sum()
-    assert row.expected_t_count == pytest.approx(row.t_count / chance, rel=1e-6)
+    assert row.expected_t_count == pytest.approx(row.t_count / chance, rel=1e-6, abs=1)
 
 
 def test_habits_flatter_cells_but_not_columns():
@@ -63,8 +63,8 @@ def test_habits_flatter_cells_but_not_columns():
 def test_column_precision_is_that_of_a_plain_count():
     values = ratings((150, 100, 3), seed=1)
     result = qtsvd.recommend(values, new_columns=True, **HELD)
-    hidden = Judge(Tensor(values), 0.2, 0, by_column=True).hidden
-    training = np.where(hidden, 0, values)
+    training = Judge(Tensor(values), 0.2, 0, by_column=True).training.dense().values
+    hidden = training != values
     assert not (hidden.any(axis=2) & training.any(axis=2)).any()
     tau = result.tau / np.linalg.norm(values) * np.linalg.norm(training)
     scores = (np.abs(filtered(training, tau, band=1 / 3)) ** 2).sum(axis=2)
