@@ -59,7 +59,10 @@ class Readout(Task[Reading]):
     def eps_share(self, plan: Plan) -> Fraction | float:
         # The energy is a squared norm, so it moves twice as far as the state does.
         share = _FILTER_SHARE if plan.reads_cell else _FILTER_SHARE / 2
-        return share if plan.precision is None else min(1.0, share * plan.precision / plan.eps)
+        if plan.precision is None:
+            return share
+        # As the decimals that were typed, so that symbolic costs hold no round-off.
+        return min(1, share * Fraction(str(plan.precision)) / Fraction(str(plan.eps)))
 
     def measured(self, plan: Plan) -> Plan:
         task = Recommend() if plan.reads_cell else Truncate()

@@ -104,7 +104,8 @@ class ReadoutResult(RunResult):
             "eps of the truncation": None if self.eps is None else self.filter_eps,
             "Memory": self.memory,
         }
-        return [self._summary("Readout", answer, figures)]
+        # Beside the precision and the truncation's own eps, a third accuracy would only confuse.
+        return [replace(self, eps=None)._summary("Readout", answer, figures)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +151,7 @@ def readout(options: _Options) -> ReadoutResult:
         precision=plan.precision,
         tolerance=unit * plan.precision,
         chance_within=min(1.0, float(chances[is_within].sum())),
-        uses=plan.kind.uses(plan),
+        uses=Readout().uses(plan),
         estimate_bits=plan.estimate_bits,
         filter_eps=float(plan.filter_eps),
         tau=target.tau,
