@@ -203,6 +203,7 @@ class AmplitudeEstimation(_OnAttempt):
 
     def stages(self, q: Registers) -> Iterable[Stage]:
         yield call(self.attempt)
-        window = self.window and PrepareRow(self.window, ExactAngles(), "Window")
+        tree = self.window
+        window = None if tree is None else PrepareRow(tree, ExactAngles(), "Window")
         powers = GroverPowers(self.attempt, self.good, self.bits)
         yield from estimate_phase(powers, self.bits, window, q.estimate)

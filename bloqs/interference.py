@@ -28,7 +28,7 @@ class Interference(StagedBloq):
     If the reference is one cell, whose amplitude in U|0> is a, then `sign` is 0 with the chance
     (1 + Re a) / 2. If it is uniform over n cells, then each cell is seen more often with `sign` 0
     than with `sign` 1, by Re a / sqrt(n). Either way, nothing is post-selected. It costs one
-    controlled attempt, which takes hardly more T gates than a plain one.
+    controlled attempt. The control doubles the filter's rotations, and leaves its lookups alone.
 
     Args:
         attempt: U, a `Truncation` or a `Recommendation`.

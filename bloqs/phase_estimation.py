@@ -78,7 +78,8 @@ class PhaseEstimation(StagedBloq):
         return {"phase": self.bits} | self.encoding.registers()
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        window = self.window and PrepareRow(self.window, self.encoding.memory, "Window")
+        tree = self.window
+        window = None if tree is None else PrepareRow(tree, self.encoding.memory, "Window")
         return estimate_phase(
             ControlledPowers(self.encoding, self.bits), self.bits, window, q.phase
         )

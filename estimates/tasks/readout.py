@@ -62,7 +62,7 @@ class Readout(Task[Reading]):
         if plan.precision is None:
             return share
         # As the decimals that were typed, so that symbolic costs hold no round-off.
-        return min(1, share * Fraction(str(plan.precision)) / Fraction(str(plan.eps)))
+        return min(Fraction(1), share * Fraction(str(plan.precision)) / Fraction(str(plan.eps)))
 
     def measured(self, plan: Plan) -> Plan:
         task = Recommend() if plan.reads_cell else Truncate()
