@@ -30,8 +30,8 @@ from qtsvd._simulation.subspace.sparse import sparsely_loaded
 
 _ON_SUBSPACE = (
     "Engine subspace is a simulation without a state vector. It applies the circuit's own phase "
-    "factors and reflections to the stored tensor, and no SVD enters its output. It does not run "
-    "the gates inside a reflection."
+    "factors and reflections to the stored tensor, but does not run the gates inside a reflection. "
+    "Classical singular values only size the filter and measure the error."
 )
 
 
