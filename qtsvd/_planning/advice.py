@@ -60,7 +60,7 @@ class _Adviser(NamedTuple):
             return
         if request.band:
             if saving := self._saving(replace(request, band=None)):
-                yield f"Without a band, a cut at this data's own gap takes {saving}."
+                yield f"This data has a gap, so it needs no band. A cut at that gap takes {saving}."
         else:
             if not request.is_per_face:
                 yield from self._nearby_thresholds()
@@ -68,12 +68,15 @@ class _Adviser(NamedTuple):
                 saving := self._saving(replace(request, band=_OFFERED_BAND))
             ):
                 yield (
-                    f"--band {_OFFERED_BAND} assumes no gap, and takes {saving}. It lets the "
-                    "values down to 2/3 of the threshold through in part."
+                    f"A band would cost less: --band {_OFFERED_BAND} takes {saving}. It needs no "
+                    "gap, but it partly keeps the singular values down to 2/3 of the threshold."
                 )
         may_split = "per_face" in method.options and not request.is_per_face
         if may_split and (saving := self._saving(replace(request, per_face=True))):
-            yield f"--per-face takes {saving}, for the same target. It assumes {self._assumed}."
+            yield (
+                f"A filter for each face would give the same answer for less: --per-face takes "
+                f"{saving}. It assumes {self._assumed}."
+            )
 
     @property
     def _assumed(self) -> str:
@@ -125,8 +128,8 @@ class _Adviser(NamedTuple):
             if saving := self._saving(moved):
                 best = widths[index]
                 yield (
-                    f"--keep-energy {offer!r} keeps {side} ({ends[index]:.2%}) at a wider gap, and "
-                    f"takes {saving}."
+                    f"A cut at a wider gap would cost less: --keep-energy {offer!r} keeps {side} "
+                    f"of the energy ({ends[index]:.2%}), and takes {saving}."
                 )
 
     def _beside_the_papers_walk(self) -> Iterator[str]:

@@ -167,18 +167,19 @@ class SparseSubject(Subject):
             return
         if not (plan.band or plan.shrink or plan.by_hand):
             yield (
-                f"{self._too_large} The gap is assumed to be {plan.delta:g}, and is not checked; "
-                "--delta sets it. --tau with --band 0.33 assumes no gap."
+                f"{self._too_large} The gap is assumed to be {plan.delta:g}, which was not "
+                "checked. Give the true gap with --delta, or give --tau and --band 0.33 for a "
+                "filter that needs none."
             )
         if planned.probability is not None:
             yield (
-                f"The success probability is assumed to be {planned.probability:g}; "
-                "--success-probability sets it."
+                f"The success probability is assumed to be {planned.probability:g}. "
+                "Give another with --success-probability."
             )
         elif request.task.post_selects:
             yield (
-                "The success probability needs an SVD, so the costs are for one attempt alone. "
-                "--success-probability sets it."
+                "The costs are for one attempt, because the success probability is not known "
+                "without an SVD. Give it with --success-probability to get the expected cost."
             )
 
     def price(

@@ -77,7 +77,7 @@ class Estimator:
         if over_limit and not rows:
             raise InputError(f"Nothing fits in the qubits allowed: {'; '.join(over_limit[:4])}.")
         for reason in over_limit:
-            warn(f"A row is left out: {reason}.")
+            warn(f"A line of the table is left out, because {reason}.")
         return rows, list(dict.fromkeys(notes))
 
     def _with_thresholds(
@@ -118,7 +118,9 @@ class Estimator:
         def t_count(other: Planned) -> int:
             return cast(int, subject.price(other, memory, self.pricing, self.meter).costs.t_count)
 
-        unit = "T gates" + (f" by {row.method} with {row.memory}" if len(made) > 1 else "")
+        unit = "T gates" + (
+            f" with method {row.method} and memory {row.memory}" if len(made) > 1 else ""
+        )
         for each in made:
             yield from subject.assumptions(each.request, each.planned)
         yield from cheaper_ways(request, planned, Price(unit, t_count))
@@ -133,9 +135,9 @@ class Estimator:
             sparse = subject.price(planned, MemoryChoice(Sparse), self.pricing, self.meter).costs
             if SEVERAL * sparse.t_count <= t_count:
                 yield (
-                    f"--memory sparse pays for the {subject.nonzeros:,} non-zeros alone, and takes "
-                    f"{sparse.t_count:,} T gates, which is {times(t_count, sparse.t_count)} times "
-                    "fewer."
+                    f"--memory sparse would cost less, since it stores only the "
+                    f"{subject.nonzeros:,} non-zeros. It takes {sparse.t_count:,} T gates, which "
+                    f"is {times(t_count, sparse.t_count)} times fewer."
                 )
 
     def _row(

@@ -11,7 +11,7 @@ from estimates.tables import Table, with_each_note_once
 from qtsvd._commands.estimate import tables as estimate_tables
 from qtsvd._commands.estimate.columns import chosen
 from qtsvd._commands.estimate.row import EstimateRow
-from qtsvd._data.tensor import face_order_notes
+from qtsvd._data.tensor import face_order_notes, source_column_notes
 from qtsvd._output.origin import DataResult
 from qtsvd._output.result import NOT_IN_JSON
 
@@ -54,7 +54,8 @@ class EstimateResult(DataResult):
             numbers = estimate_tables.NumberTables(self.rows, self.hardware, show, self._digits)
             first, *others = numbers.summary()
             others += numbers.details(exact_details) if self._details else []
-        notes = [*first.notes, *face_order_notes(self.face_order), *self.notes]
+        reading = [*source_column_notes(self.source_columns), *face_order_notes(self.face_order)]
+        notes = [*first.notes, *(note for note in self.notes if note not in reading), *reading]
         return with_each_note_once([dataclasses.replace(first, notes=notes), *others])
 
     def render(self, format: str = "table") -> str:

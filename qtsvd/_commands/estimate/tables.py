@@ -21,6 +21,7 @@ from qtsvd._commands.estimate.verdict import answer, on_hardware, run_time, savi
 from qtsvd._commands.estimate.wording import (
     INPUT_HEADINGS,
     Rows,
+    differing_cuts,
     input_cell,
     input_of,
     labels,
@@ -38,9 +39,9 @@ _WANTED = (
     "t_count",
     "logical_qubits",
     "t_depth",
-    "walk_calls",
     "shots",
     "expected_t_count",
+    "walk_calls",
     "depth",
 )
 _FITS_A_COLUMN, _MOST_COLUMNS = 6, 8
@@ -121,7 +122,7 @@ class NumberTables:
             ]
             for name in names
         }
-        footnotes = list(notes.caveats(self.rows, names))
+        footnotes = [*differing_cuts(self.rows), *notes.caveats(self.rows, names)]
         if self.hardware is not None and set(names) & set(PHYSICAL):
             reasons = (row.physical.reason for row in self.rows if row.physical.reason)
             footnotes += [self.hardware.describe(), *dict.fromkeys(reasons)]
@@ -158,6 +159,8 @@ def _cell(row: Any, name: str, digits: int, of_counts: int) -> Any:
     if name in INPUTS:
         return input_cell(row, name)
     value = _figure(row, name)
+    if isinstance(value, str):
+        return value
     if name == "run_time_seconds":
         return "out of reach" if value is None else run_time(value, digits)
     return _rounded(

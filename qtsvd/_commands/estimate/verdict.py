@@ -136,6 +136,8 @@ def _range(rows: Rows, digits: int) -> Iterator[Any]:
             case = tuple(input_of(row, name) for name in (*_PROBLEM, "memory"))
             cases.setdefault(case, []).append(row)
         winners = list(dict.fromkeys(_cheapest(rivals).method for rivals in cases.values()))
+        if len({tuple(row.method for row in rivals) for rivals in cases.values()}) > 1:
+            return  # the methods did not all solve the same problems
         if len(winners) == 1:
             yield f"{winners[0]} is the cheapest method in every case."
         else:

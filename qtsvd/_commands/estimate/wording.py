@@ -17,6 +17,7 @@ _CIRCUITS = {
     "truncate": "truncation",
     "recommend": "recommendation",
 }
+_NOUNS = {"delta": "gap ", "eps": "error "}
 _TYPED_DIGITS = 6
 _LEAST_AS_A_POWER = 2**14
 
@@ -93,24 +94,48 @@ def _inputs(row: Any, names: Sequence[str]) -> Iterator[Any]:
     for name in names:
         cell = input_cell(row, name)
         if isinstance(cell, Rounded):
-            yield Phrase(INPUT_HEADINGS[name], " = ", cell)
+            yield Phrase(_NOUNS[name], INPUT_HEADINGS[name], " = ", cell)
         elif cell is not None and name in ("method", "memory"):
             yield f"{name} {cell}"
+
+
+def _threshold(row: Any) -> Phrase:
+    return Phrase("threshold ", _setting(row.tau), " (from a hold-out)" * bool(row.holdout))
+
+
+def _cuts(rows: Rows) -> list[list[Any]]:
+    cuts: dict[tuple[Any, Any], list[Any]] = {}
+    for row in rows:
+        cuts.setdefault((row.tau, row.band), []).append(row)
+    return list(cuts.values())
+
+
+def differing_cuts(rows: Rows) -> Iterator[Phrase]:
+    """A hold-out gives the methods that take a band a threshold of their own."""
+    cuts = _cuts(rows)
+    for alike in cuts if len(cuts) > 1 else ():
+        first, methods = alike[0], list(dict.fromkeys(row.method for row in alike))
+        cut = [_threshold(first)] if first.tau else []
+        cut.append(Phrase("band ", _setting(first.band)) if first.band else "no band")
+        who = f"Methods {listed(methods)} have" if methods[1:] else f"Method {methods[0]} has"
+        yield Phrase(who, " ", listed(cut), ".")
 
 
 def _options(rows: Rows) -> list[Any]:
     first = rows[0]
     counts_nonzeros = first.nonzeros and any(row._follows_nonzeros for row in rows)
     share = not first.tau and first.tau_share
+    has_one_cut = len(_cuts(rows)) == 1
     return [
         counts_nonzeros and f"{first.nonzeros:,} non-zeros",
-        first.tau and Phrase("threshold ", _setting(first.tau)),
+        has_one_cut and first.tau and _threshold(first),
         share and Phrase("a threshold of ", _setting(share), " of the norm"),
         first.per_face and first.rank and f"rank {first.rank}",
-        first.band and Phrase("band ", _setting(first.band)),
+        has_one_cut and first.band and Phrase("band ", _setting(first.band)),
         first.shrink and "shrinkage",
         first.per_face and "a filter for each face",
         first.row is not None and f"row {first.row}",
+        first.new_columns and "new columns only",
         first.layers and f"{first.layers} layer{'s' * (first.layers > 1)} of ansatz {first.ansatz}",
         _has_own_precision(rows) and Phrase("precision ", _setting(first.precision)),
         first.transform != "fourier" and f"transform {first.transform}",

@@ -104,3 +104,12 @@ def test_the_latex_fits_a_two_column_paper(tmp_path):
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert ran.returncode == 0, ran.stdout
     assert not re.search("Overfull|too large", ran.stdout)
+
+
+def test_the_title_has_no_threshold_that_only_some_lines_have():
+    options = {"task": "recommend", "row": "AA", "holdout": 0.2, "method": ["paper", "qsvt"]}
+    result = qtsvd.estimate("flights", **options)
+    (table,) = result.tables()
+    assert "threshold" not in table.title and "cheapest" not in table.answer
+    for row, note in zip(result.rows, table.footnotes, strict=False):
+        assert note.startswith(f"Method {row.method} has threshold {Rounded(row.tau)} (from a")
