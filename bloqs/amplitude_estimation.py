@@ -163,8 +163,8 @@ class AmplitudeEstimation(_OnAttempt):
         x = ±2^q phi / 2 pi,   modulo 2^q,
 
     so a measured x gives the chance as cos^2(pi x / 2^q). It is the phase estimation of a
-    `GroverStep`, and it uses the attempt or its inverse 2^(q + 1) - 1 times. On a `Truncation` it
-    measures the energy that is kept, and on an `Interference` one signed cell.
+    `GroverStep`, and it costs 2^(q + 1) - 1 uses of the attempt or its inverse. On a `Truncation`
+    it measures the energy that is kept, and on an `Interference` one signed cell.
 
     Args:
         attempt: Any bloq that starts from all zeros.

@@ -6,11 +6,12 @@ Every class here is built from data, or from sizes alone for costing.
 import hashlib
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from attrs import evolve, field, frozen
 
+from bloqs.core._checks import Bits, Count, Norm, checked, refuse
 from bloqs.core.arrays import divided
 from bloqs.core.sizes import Size, bits_for, is_symbolic
 from bloqs.errors import InputError, TooLargeError
@@ -66,11 +67,17 @@ class Cells:
         return Cells(Data(where), Data(np.sqrt(squares)))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class AngleTable:
-    """2**address_bits angles, in turns (units of 2 pi)."""
+    """A table of angles, as a memory stores it.
 
-    address_bits: Size
+    Args:
+        address_bits: The table has 2^address_bits angles.
+        data: The angles, in turns (units of 2 pi). `from_turns` takes them as a plain array. If you
+            only want costs, you can leave them out.
+    """
+
+    address_bits: Bits
     data: Data | None = None
 
     @classmethod
@@ -94,7 +101,7 @@ class AngleTable:
         return 2 * np.pi * (words / 2.0**bits)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class AmplitudeTree:
     """A table of 2**address_bits rows of 2**target_bits entries, as one binary tree a row.
 
@@ -104,13 +111,13 @@ class AmplitudeTree:
     that differ only in the last `layer_bits` of their address count as one, laid over each other.
     """
 
-    address_bits: Size
-    target_bits: Size
+    address_bits: Bits
+    target_bits: Bits
     entries: Entries
     data: Data | None = None
-    nonzeros: Size = None
+    nonzeros: Bits | None = None
     cells: Cells | None = None
-    layer_bits: Size = 0
+    layer_bits: Bits = 0
     sides: tuple[int, ...] | None = field(default=None, kw_only=True)
 
     @cached_property
@@ -237,31 +244,55 @@ def _scaled(values: np.ndarray) -> tuple[np.ndarray, float]:
     return divided(values, peak), float(peak)
 
 
+def _as_count(value: Any) -> Any:
+    """A large count is often written as a float, such as 1e6."""
+    is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
+    return int(value) if is_whole else value
+
+
 def _as_tuple(sides: Iterable[Size]) -> tuple[Size, ...]:
-    return tuple(int(side) if isinstance(side, np.integer) else side for side in sides)
+    if not isinstance(sides, Iterable) or getattr(sides, "ndim", 1) > 1:
+        wanted = "three positive integers (for an array, call StoredTensor.from_array)"
+        refuse("StoredTensor", "shape", wanted, sides)
+    return tuple(map(_as_count, sides))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class StoredTensor:
-    """An M x N x L tensor in the three trees that P'', Q' and R read.
+    """An M x N x L tensor, held in the three amplitude trees that P'', Q' and R read.
 
-    Sizes may be symbols; a symbolic L is taken to be a power of two. At most `nonzeros` entries
-    are not 0, if that is known. A tensor too large for `data` may list them in `cells`.
-    Both hold it rescaled. `norm` is its Frobenius norm as it was given, on which no gate depends.
+    To simulate, build it by `from_array`, or by `from_coordinates` if it is sparse. If you only
+    want costs, its shape is enough.
+
+    Args:
+        shape: (M, N, L). A side may be a symbol, and a symbolic L is taken to be a power of two.
+        is_complex: Whether the entries are complex, which takes one more table of angles.
+        data: The entries, rescaled. `from_array` sets this.
+        nonzeros: At most how many entries are not 0, if that is known. Memory `Sparse` needs it.
+        cells: The non-zero entries, rescaled, of a tensor that is too large for `data`.
+        norm: Its Frobenius norm as it was given. No gate depends on this.
+
+    Example:
+        >>> import numpy as np
+        >>> from bloqs import StoredTensor
+        >>> tensor = StoredTensor.from_array(np.ones((16, 105, 7)))
+        >>> tensor.row_bits, tensor.column_bits, tensor.face_bits
+        (4, 7, 3)
+
+    References:
+        arXiv:2405.19485, section III-B, "Data structure requirements".
     """
 
     shape: tuple[Size, ...] = field(converter=_as_tuple)
     is_complex: bool = False
     data: Data | None = None
-    nonzeros: Size = None
+    nonzeros: Count | None = field(default=None, converter=_as_count)
     cells: Cells | None = None
-    norm: Size = field(default=1.0, eq=False, repr=False)
+    norm: Norm = field(default=1.0, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if len(self.shape) != 3 or any(not is_symbolic(n) and n < 1 for n in self.shape):
             raise InputError(f"a shape is three positive integers, not {self.shape}")
-        if self.nonzeros is not None and not is_symbolic(self.nonzeros) and self.nonzeros < 1:
-            raise InputError(f"a stored tensor has at least one non-zero, not {self.nonzeros}")
 
     @classmethod
     def from_array(cls, values: np.ndarray) -> "StoredTensor":

@@ -18,6 +18,7 @@ from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AngleTable
+from bloqs.core._checks import Bits, Count, checked, require_at_most
 from bloqs.core.gates import AND, X, cnot
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.fan_out import FanOut, Spread
@@ -30,17 +31,26 @@ from bloqs.stages import Loop, Registers, Stage, Undo, Wires, Wiring, call, laye
 __all__ = ["Choose", "Lookup", "OracleLookup", "PickWord", "SelectBlock"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class SelectBlock(StagedBloq):
     """XORs the block of 2**block_bits words at `address` into `block`.
 
     Each output bit is written as a polynomial in the n address bits over GF(2). A depth-first
     walk makes each monomial from its parent with one And, 2**n - n - 1 in all.
+
+    Args:
+        table: The angle for each address.
+        word_bits: b, the bits of each angle.
+        block_bits: k. A block has 2^k words.
+
+    Registers:
+        address: The number of the block, which is left as it is.
+        block: The qubits into which its words are XORed.
     """
 
     table: AngleTable
-    word_bits: Size
-    block_bits: Size
+    word_bits: Count
+    block_bits: Bits
     acts_through = (FanOut, type(X))
 
     @cached_property
@@ -90,16 +100,26 @@ class Choose(StagedBloq):
         yield cnot(q.junk, q.kept)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PickWord(StagedBloq):
     """Brings word number `address` of `block` to its front, halving the block once for each bit.
 
     Every halving needs many copies of its address bit. With `copy_first` they are all made at
     once, for logarithmic depth; without, each borrows the junk of the halvings still to come.
+
+    Args:
+        address_bits: k. The block has 2^k words, and picking one costs (2^k - 1) b And gates.
+        word_bits: b, the bits of each angle.
+        copy_first: Whether to make all copies of the address bits at the start.
+
+    Registers:
+        address: The number of the word, which is left as it is.
+        block: The words. The one that is picked ends at the front.
+        junk: New qubits, which the inverse needs.
     """
 
-    address_bits: Size
-    word_bits: Size
+    address_bits: Bits
+    word_bits: Count
     copy_first: bool = False
     creates = ("junk",)
 
@@ -152,15 +172,36 @@ class PickWord(StagedBloq):
             yield each_bit(copy_and_halve, descending=True)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Lookup(LookupPart):
-    """One memory query: writes the angle at `address` to `word`, leaving `junk` for the inverse."""
+    """One memory query: writes the angle at an address into new qubits.
+
+        |x>  ->  |x>|a_x>|junk>.
+
+    The high address bits select a block of words, and the low k bits pick one word from it. With n
+    address bits, that costs about 2^(n - k) + 2^k b And gates. `Qrom` has k = 0, and `Qram` has
+    k = n.
+
+    Args:
+        table: The angle for each address.
+        word_bits: b, the bits of each angle.
+        block_bits: k. A block has 2^k words.
+        copy_first: Whether to spend ancillas for logarithmic depth. See `PickWord`.
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        word: New qubits, which receive the angle.
+        junk: New qubits, which the inverse needs and returns to 0.
+    """
 
     table: AngleTable
-    word_bits: Size
-    block_bits: Size = 0
+    word_bits: Count
+    block_bits: Bits = 0
     copy_first: bool = False
     creates = ("word", "junk")
+
+    def __attrs_post_init__(self) -> None:
+        require_at_most(self, "block_bits", "table.address_bits")
 
     @property
     def is_query(self) -> bool:
@@ -188,12 +229,22 @@ class Lookup(LookupPart):
             yield call(pick, address=q.address[high:], block=block, junk=q.junk[self._spare :])
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class OracleLookup(Bloq):
-    """One query to a black box, as the paper assumes it: no T gates, no ancillas and depth 1."""
+    """One query to a black box, as the paper assumes it: no T gates, no ancillas and depth 1.
+
+    Args:
+        table: The angle for each address.
+        word_bits: b, the bits of each angle.
+        uncompute: Whether it erases the word. `adjoint()` sets this.
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        word: New qubits, which receive the angle.
+    """
 
     table: AngleTable
-    word_bits: Size
+    word_bits: Count
     uncompute: bool = False
 
     def registers(self) -> dict[str, Size]:

@@ -12,6 +12,7 @@ from qualtran import Bloq
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AngleTable
 from bloqs.arithmetic import Add
+from bloqs.core._checks import checked
 from bloqs.core.angles import ROTATION_GATES
 from bloqs.core.arrays import walsh_transform
 from bloqs.core.expand import register_sizes
@@ -28,7 +29,7 @@ __all__ = ["MultiplexedPhase", "MultiplexedRotation"]
 _SHORT_RUN = 8
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class _Multiplexed(StagedBloq):
     table: AngleTable
     memory: Memory
@@ -65,12 +66,25 @@ class _Multiplexed(StagedBloq):
         yield evolve(self, table=rounded, memory=ExactAngles())
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class MultiplexedRotation(_Multiplexed):
-    """Turns `target` by Ry(2a) or Rz(2a), for the angle a of the table at `address`.
+    """Turns a qubit by an angle that is read from a table.
+
+        |x>|psi>  ->  |x> Ry(2 a_x) |psi>,   or the same with Rz.
 
     It looks the angle up, adds it into the phase gradient or subtracts it as the target says, and
-    unlooks it. With exact angles it is a Gray-code sequence of rotations and CNOTs instead.
+    erases it. So it costs one lookup, one `Add` and one inverse lookup. With `ExactAngles` it is a
+    Gray-code sequence of CNOTs and rotations, one for each address.
+
+    Args:
+        table: The angle for each address.
+        memory: The memory from which the angles are read.
+        axis: "y" or "z".
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        target: The qubit to turn.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
     """
 
     axis: Literal["y", "z"] = "y"
@@ -130,9 +144,22 @@ def _rotation_matrices(phases: np.ndarray) -> np.ndarray:
     return np.stack([phases.real, -phases.imag, phases.imag, phases.real], 1).reshape(-1, 2, 2)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class MultiplexedPhase(_Multiplexed):
-    """Multiplies each basis state of `address` by exp(i a), for its angle a in the table."""
+    """Multiplies each basis state by a phase that is read from a table.
+
+        |x>  ->  exp(i a_x) |x>.
+
+    It costs one lookup, one `Add` and one inverse lookup.
+
+    Args:
+        table: The angle for each address.
+        memory: The memory from which the angles are read.
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        gradient: The phase gradient, which is left as it is. See `WithGradient`.
+    """
 
     def registers(self) -> dict[str, Size]:
         return {"address": self.table.address_bits, "gradient": self.memory.angle_bits}

@@ -139,8 +139,8 @@ def _tidied(cost: Any) -> str:
     factors = sorted((each for each in cost.atoms(sympy.Pow) if each.base == 2), key=str)
     factors += [symbol for name in "RDKtb" for symbol in cost.free_symbols if symbol.name == name]
     gathered = _gathered(cost, factors)
-    assert sympy.expand(gathered - cost) == 0
-    return min(str(cost), str(gathered), key=len)
+    is_proved_equal = sympy.expand(gathered - cost) == 0
+    return min(str(cost), str(gathered), key=len) if is_proved_equal else str(cost)
 
 
 def _formulas(name: str, meter: Meter) -> str:

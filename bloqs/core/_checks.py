@@ -6,12 +6,13 @@
         size: Count
         axis: Literal["y", "z"] = "y"
 
-A field may be annotated with a class, a `Literal`, a tuple, one of the four kinds of number below,
+A field may be annotated with a class, a `Literal`, a tuple, one of the kinds of number below,
 or a union of these. Costing builds many bloqs, so the usual values are accepted by one comparison.
 """
 
 import math
 import numbers
+import operator
 import reprlib
 from collections.abc import Callable
 from functools import cache
@@ -55,12 +56,18 @@ def _is_angle(value: Any) -> bool:
     return (type(value) is float or _is_a(numbers.Real, value)) and math.isfinite(value)
 
 
+def _is_length(value: Any) -> bool:
+    """It may be infinite, because the norm of finite entries can overflow."""
+    return isinstance(value, sympy.Expr) or (_is_a(numbers.Real, value) and value >= 0)
+
+
 #: A size that may be 0, and one that may not.
 Bits = Annotated[Size, whole(0)]
 Count = Annotated[Size, whole(1)]
 #: A value that is written into the circuit bit by bit, so it cannot be a symbol.
 Index = Annotated[int, whole(0, symbolic=False)]
 Angle = Annotated[float | sympy.Expr, _Rule("a real angle in radians or a symbol", _is_angle)]
+Norm = Annotated[float | sympy.Expr, _Rule("a number of at least 0 or a symbol", _is_length)]
 
 _EXAMPLES = {
     "StoredTensor": "StoredTensor.from_array(values)",
@@ -92,6 +99,10 @@ def _tuple_of(items: tuple[Any, ...]) -> _Rule:
     return _Rule(f"a tuple of {length or 'any number of'} items, each {item.wanted}", accepts)
 
 
+def _any_of(tests: list[Callable[[Any], bool]], is_optional: bool) -> Callable[[Any], bool]:
+    return lambda value: is_optional if value is None else any(test(value) for test in tests)
+
+
 @cache
 def _rule(annotation: Any) -> _Rule:
     origin, parts = get_origin(annotation), get_args(annotation)
@@ -104,7 +115,7 @@ def _rule(annotation: Any) -> _Rule:
     if origin in (Union, UnionType):
         rules = [_rule(part) for part in parts]
         wanted = ", or ".join(rule.wanted for rule in rules)
-        return _Rule(wanted, lambda value: any(rule.accepts(value) for rule in rules))
+        return _Rule(wanted, _any_of([rule.accepts for rule in rules], NoneType in parts))
     if annotation is Any:
         return _Rule("anything", lambda _: True)
     if annotation is NoneType:
@@ -143,7 +154,7 @@ def require(owner: object, name: str, value: object, annotation: Any) -> None:
 
 def require_at_most(owner: object, name: str, other: str) -> None:
     """Check that one field of a bloq does not exceed another, unless either is a symbol."""
-    value, most = getattr(owner, name), getattr(owner, other)
+    value, most = getattr(owner, name), operator.attrgetter(other)(owner)
     if not is_symbolic(value, most) and value > most:
         refuse(owner, name, f"at most `{other}`, which is {most}", value)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from attrs import frozen
 from qualtran import Bloq
 
+from bloqs.core._checks import Bits, checked
 from bloqs.core.gates import AND, X, cnot
 from bloqs.core.sizes import Size, at_most
 from bloqs.fan_out import Spread
@@ -52,14 +53,14 @@ def extend(monomials: Wires, size: Size, bit: Wires) -> Stage:
     return call(MoreMonomials(size), bit=bit, old=both[::2], new=both[1::2])
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Monomials(StagedBloq):
     """Holds every product of the bits of `address`, the empty one too, in a qubit of its own.
 
     Any function of the address is then a parity of these qubits. Erasing them takes no T gates.
     """
 
-    size: Size
+    size: Bits
     creates = ("monomials",)
 
     def registers(self) -> dict[str, Size]:

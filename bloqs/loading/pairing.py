@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from attrs import frozen
 
 from bloqs.amplitude_tree import AngleTable
+from bloqs.core._checks import Bits, Count, checked, require_at_most
 from bloqs.core.gates import X
 from bloqs.core.sizes import Size, at_most
 from bloqs.loading._products import AddProduct as AddProduct
@@ -27,12 +28,12 @@ from bloqs.stages import Call, Registers, Stage, call
 __all__ = ["PairedLookup", "PairedPick"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PairedPick(LookupPart):
     """Makes `word` from a `block` of pairs and the `monomials` of the low `address_bits`."""
 
-    address_bits: Size
-    word_bits: Size
+    address_bits: Bits
+    word_bits: Count
     side_by_side: bool = False
     creates = ("word", "products")
 
@@ -57,19 +58,33 @@ class PairedPick(LookupPart):
         yield call(self._sum)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class PairedLookup(StagedBloq):
     """One memory query: writes the angle at `address` to `word`, leaving `junk` for the inverse.
 
     The last `block_bits` address bits pick the word from a block. The others' monomials are all
     held, so that the inverse takes no T gates. A `narrow` lookup walks them instead.
+
+    Args:
+        table: The angle for each address.
+        word_bits: b, the bits of each angle.
+        block_bits: k. A block has 2^k words.
+        narrow: Whether to save qubits by walking the monomials.
+
+    Registers:
+        address: Picks the angle, and is left as it is.
+        word: New qubits, which receive the angle.
+        junk: New qubits, which the inverse needs and returns to 0.
     """
 
     table: AngleTable
-    word_bits: Size
-    block_bits: Size
+    word_bits: Count
+    block_bits: Bits
     narrow: bool = False
     creates = ("word", "junk")
+
+    def __attrs_post_init__(self) -> None:
+        require_at_most(self, "block_bits", "table.address_bits")
 
     @property
     def _blocks(self) -> PairedBlocks:

@@ -10,6 +10,7 @@ from functools import cache
 
 from attrs import frozen
 
+from bloqs.core._checks import Bits, checked
 from bloqs.core.gates import CNOT, X, on_each
 from bloqs.core.measurement import FIX_CZ, FIX_Z, MEASURE_X
 from bloqs.core.sizes import Size, at_least, at_most
@@ -49,7 +50,7 @@ def _fix_by_z(blocks: Blocks, row_bits: Size, q: Registers) -> Stage:
     return Call(FIX_Z, *_each_one(blocks, row_bits, wiring))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class WriteBlock(StagedBloq):
     """Writes `block` from the held `monomials` of its address, by CNOTs alone.
 
@@ -78,7 +79,7 @@ class WriteBlock(StagedBloq):
         yield _fix_by_z(self.blocks, self.blocks.address_bits, q)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class LoadBlock(LookupPart):
     """Writes the `block` at `address` by a walk over its a bits' monomials: about 2**a Ands.
 
@@ -87,7 +88,7 @@ class LoadBlock(LookupPart):
     """
 
     blocks: Blocks
-    held_bits: Size
+    held_bits: Bits
     creates = ("block",)
 
     def registers(self) -> dict[str, Size]:

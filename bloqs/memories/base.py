@@ -7,6 +7,7 @@ from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable
+from bloqs.core._checks import Bits, checked
 from bloqs.core.sizes import Size
 from bloqs.errors import InputError
 from bloqs.loading._words import coarsened
@@ -15,11 +16,18 @@ from bloqs.loading.shared_select import SharedSelect
 __all__ = ["ExactAngles", "Memory"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Memory(abc.ABC):
-    """Holds angles of `angle_bits` bits each. Results name it by its class, in lower case."""
+    """The base of all memories. A memory decides how a stored angle is looked up, and at what cost.
 
-    angle_bits: Size
+    A subclass defines `lookup`. Results name it by its class, in lower case.
+
+    Args:
+        angle_bits: b, the bits of each stored angle. With 0, nothing is stored or rounded, as in
+            `ExactAngles`.
+    """
+
+    angle_bits: Bits
 
     #: A black box has no gates to count or to export.
     is_black_box: ClassVar[bool] = False
@@ -57,7 +65,10 @@ class Memory(abc.ABC):
 
 @frozen(cache_hash=True)
 class ExactAngles(Memory):
-    """No memory at all: each angle is an exact rotation gate. This is for simulation."""
+    """No memory at all: each angle is an exact rotation gate, and nothing is rounded.
+
+    It is meant for simulation. Its costs are those of one rotation for each angle of a table.
+    """
 
     angle_bits: Size = field(default=0, init=False)
 

@@ -12,7 +12,14 @@ __all__ = ["Oracle"]
 
 @frozen(cache_hash=True)
 class Oracle(Memory):
-    """A black box whose queries are counted and cost no T gates: the paper's model."""
+    """The paper's memory: a black box, whose queries are counted and take no T gates.
+
+    A query has depth 1. The adders that apply the angles are still costed. A circuit with this
+    memory can be simulated, but it cannot be exported, since a query has no gates.
+
+    Args:
+        angle_bits: b, the bits of each stored angle.
+    """
 
     is_black_box = True
 

@@ -13,7 +13,14 @@ __all__ = ["Qram"]
 
 @frozen(cache_hash=True)
 class Qram(Memory):
-    """Holds every word in qubits at once, and picks one in logarithmic depth."""
+    """The memory with the least depth: holds every word in qubits at once, and picks one.
+
+    Preparing a row of a table of E entries takes on the order of b E And gates and ancillas, in a
+    depth that is polylogarithmic in E.
+
+    Args:
+        angle_bits: b, the bits of each stored angle.
+    """
 
     def lookup(self, table: AngleTable) -> Bloq:
         return Lookup(table, self.angle_bits, table.address_bits, copy_first=True)

@@ -5,6 +5,7 @@ from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable
+from bloqs.core._checks import Bits, checked
 from bloqs.core.abbreviation import abbreviated
 from bloqs.core.sizes import Size, at_least, at_most, bits_for, is_symbolic
 from bloqs.loading._cuts import Tables
@@ -20,15 +21,24 @@ __all__ = ["Qroam"]
 _LEAST_SHARED_BITS = 4
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Qroam(Memory):
-    """Reads blocks of the size that takes the fewest T gates, up to 2**max_block_bits words.
+    """The default memory: reads blocks of words, of the size that takes the fewest T gates.
 
-    With that limit it also walks the monomials of its select, where it would hold them all.
+    Preparing a row of a table of E entries takes on the order of sqrt(b E) And gates, and as many
+    ancillas. Either limit below saves qubits, and costs T gates.
+
+    Args:
+        angle_bits: b, the bits of each stored angle.
+        max_block_bits: If given, a block has at most 2^max_block_bits words.
+        max_ancillas: If given, a preparation takes about this many ancillas at most.
+
+    References:
+        Low, Kliuchnikov and Schaeffer, arXiv:1812.00954. docs/cost-model.md compares the memories.
     """
 
-    max_block_bits: int | None = None
-    max_ancillas: int | None = field(default=None, kw_only=True)
+    max_block_bits: Bits | None = None
+    max_ancillas: Bits | None = field(default=None, kw_only=True)
 
     def lookup(self, table: AngleTable) -> Bloq:
         most = self.max_block_bits

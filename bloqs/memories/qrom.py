@@ -15,7 +15,14 @@ __all__ = ["Qrom"]
 
 @frozen(cache_hash=True)
 class Qrom(Memory):
-    """Visits the entries one by one: the fewest qubits."""
+    """The memory with the fewest qubits: visits the entries of a table one by one.
+
+    Preparing a row of a table of E entries takes on the order of E And gates, and b + log E
+    ancillas.
+
+    Args:
+        angle_bits: b, the bits of each stored angle.
+    """
 
     def lookup(self, table: AngleTable) -> Bloq:
         return Lookup(table, self.angle_bits)

@@ -3,6 +3,7 @@
 from attrs import frozen
 
 from bloqs.amplitude_tree import AmplitudeTree
+from bloqs.core._checks import Index, checked
 from bloqs.memories.qroam import Qroam
 from bloqs.prepare_row import PrepareRow
 from bloqs.sparse.lone_row import lone_row
@@ -11,14 +12,23 @@ from bloqs.sparse.prepare import SparseRow
 __all__ = ["Sparse"]
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class Sparse(Qroam):
-    """Pays for a tensor's non-zero entries alone, wherever they are. `seed` draws its hashes.
+    """The memory for sparse data: pays for a tensor's non-zero entries alone, wherever they are.
 
-    A table without a count of non-zeros, such as a window's, is read as `qroam` reads it.
+    Its cost grows as the square root of the tensor's `nonzeros`. A table without a count of
+    non-zeros, such as a window's, is read as `Qroam` reads it.
+
+    Args:
+        angle_bits: b, the bits of each stored angle.
+        max_block_bits, max_ancillas: As for `Qroam`.
+        seed: Draws the hashes. The T-count and the qubits do not depend on it.
+
+    References:
+        docs/sparse.md.
     """
 
-    seed: int = 0
+    seed: Index = 0
     follows_nonzeros = True
 
     def own_preparation(self, tree: AmplitudeTree, name: str) -> PrepareRow | None:

@@ -55,7 +55,7 @@ class FaceEncoding(Encoding):
         {'column': 7, 'face': 3, 'walk_row': 4, 'gradient': 12}
 
     References:
-        docs/per-face.md.
+        docs/filters.md, "A filter for each face".
     """
 
     transform: Transform = field(default="fourier", converter=_as_transform)

@@ -9,6 +9,7 @@ from attrs import frozen
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
 from bloqs.amplitude_tree import AmplitudeTree, Data
+from bloqs.core._checks import Index, checked
 from bloqs.core.abbreviation import abbreviated
 from bloqs.core.gates import cnots, permute
 from bloqs.core.sizes import Size, at_least, at_most, bits_for
@@ -26,7 +27,7 @@ def count_bits(tree: AmplitudeTree) -> Size:
     return at_least(1, bits_for(tree.nonzeros))
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, field_transformer=checked)
 class SparseRow(PrepareRow):
     """Turns `target` from |0> into the normalised row `address`, paying for the non-zeros alone.
 
@@ -34,9 +35,16 @@ class SparseRow(PrepareRow):
     that block, and exchanges each place with its entry's position. Its ancillas end at 0 on every
     input. Its T-count and qubits depend on the sizes and on `tree.nonzeros`, and not on the data
     or on the `seed` of its hashes. An all-zero row prepares |0>, up to a phase.
+
+    Args:
+        tree, memory, name: As for `PrepareRow`. The tree must have a count of `nonzeros`.
+        seed: Draws the hashes.
+
+    Registers:
+        address, target, gradient: As for `PrepareRow`.
     """
 
-    seed: int = 0
+    seed: Index = 0
 
     def __attrs_post_init__(self) -> None:
         if self.tree.nonzeros is None or self.tree.target_bits == 0:
