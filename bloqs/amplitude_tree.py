@@ -180,6 +180,13 @@ class AmplitudeTree:
 
     def amplitudes(self, angle_bits: int) -> np.ndarray:
         """The unit rows that the stored angles prepare, rounding included."""
+        rows = np.zeros((2**self.address_bits, 2**self.target_bits), complex)
+        rows[:, 0] = 1  # for the rows that are padding
+        rows.ravel()[self._grid.addresses()] = self.unpadded(angle_bits)
+        return rows
+
+    def unpadded(self, angle_bits: int) -> np.ndarray:
+        """The same amplitudes in one flat array, without those that are padding."""
         grid, first = self._grid, self.address_bits
 
         def radians(table: AngleTable) -> np.ndarray:
@@ -192,14 +199,10 @@ class AmplitudeTree:
         values = np.ones(grid.first(first).size)
         for depth in range(self.target_bits):
             angles = radians(self.level(depth))
-            both = values[:, None] * np.stack([np.cos(angles), np.sin(angles)], 1)
-            values = both[grid.first(first + depth + 1).real_children()]
-        if self.has_phases:
-            values = values * np.exp(1j * radians(self.phases))
-        rows = np.zeros((2**first, 2**self.target_bits), complex)
-        rows[:, 0] = 1  # for the rows that are padding
-        rows.ravel()[grid.addresses()] = values
-        return rows
+            both = np.stack([values * np.cos(angles), values * np.sin(angles)], 1)
+            is_real = grid.first(first + depth + 1).real_children()
+            values = both.ravel() if is_real.all() else both[is_real]
+        return values * np.exp(1j * radians(self.phases)) if self.has_phases else values
 
 
 def pad_to_powers_of_two(array: np.ndarray) -> np.ndarray:

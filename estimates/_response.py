@@ -21,12 +21,14 @@ class Response(NamedTuple):
         levels: The rotations in a row that load the tensor.
         weights: How far the filter's own tables can move it, for each radian of an angle's error.
         rest: The same for all other tables.
+        first_state: How far it can move as the first state parts from the walk's tensor.
     """
 
     tensor: Size
     levels: Size
     weights: Size = 0
     rest: Size = 0
+    first_state: Size = 1
 
 
 class Slopes(NamedTuple):

@@ -1,7 +1,7 @@
 """The error budget: from eps to angle bits and rotation precision."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from bloqs.amplitude_tree import StoredTensor
@@ -30,7 +30,7 @@ class Budget:
         filter_error: The filter's ripple, or None where nothing promises it: for register sizes
             that are the paper's or set by hand, and for a user's method that was not checked.
         angle_error: How far rounding the stored angles to `angle_bits` moves the output. It is
-            measured on the data where that is quick, and is otherwise a bound.
+            measured on the data where that is quick, and is otherwise a proved bound.
         synthesis_error: What approximating all rotations can add up to.
         angle_bits: The bits of a stored angle.
         rotation_error: The precision of one rotation.
@@ -53,6 +53,7 @@ class Priced(NamedTuple):
     budget: Budget
     costs: Costs
     rotation_ancillas: int
+    angles: Angles | None = None
 
 
 class QubitLimitError(InputError):
@@ -89,6 +90,7 @@ def price(
         bound = RoundingBound.of(plan, tensor, meter, name)
         bits = plan.angle_bits or memory.angle_bits or name("b", bound.bits(share))
         angles = Angles(bits, bound.error(bits))
+    plan = replace(plan, walk_bits=angles.walk_bits)
 
     def with_memory(chosen: Memory) -> Priced:
         bloq = WithGradient(plan.circuit(tensor, chosen))
@@ -98,7 +100,7 @@ def price(
         errors = _filter_error(plan), _rounded(angles.error), _rounded(share)
         budget = Budget(*errors, angles.bits, _rounded(precision))
         costs = meter.costs(bloq, t_per_rotation, model.ancillas)
-        return Priced(plan, tensor, chosen, bloq, budget, costs, model.ancillas)
+        return Priced(plan, tensor, chosen, bloq, budget, costs, model.ancillas, angles)
 
     priced = with_memory(widest := memory.holding(angles.bits))
     if max_qubits is None or priced.costs.logical_qubits <= max_qubits:

@@ -39,6 +39,7 @@ class Plan(Spec):
         precision: To which a task that measures a number measures it.
         reads_cell: Whether a readout measures a cell. Only with data is that `cell` known.
         estimate_bits: The size of a readout's register.
+        walk_bits: If the walk reads coarser angles than the first state, the bits of its coarsest.
     """
 
     task: str | Task
@@ -58,6 +59,7 @@ class Plan(Spec):
     cell: tuple[int, int, int] | None = None
     imaginary: bool = False
     estimate_bits: Size = None
+    walk_bits: int | None = None
 
     @property
     def kind(self) -> Task:
@@ -148,7 +150,7 @@ class Plan(Spec):
 
     def encoding(self, tensor: StoredTensor, memory: Memory, conjugate: bool = True) -> Encoding:
         kind = FaceEncoding if self.per_face else Encoding
-        return kind(tensor, memory, self.transform, conjugate)
+        return kind(tensor, memory, self.transform, conjugate, walk_bits=self.walk_bits)
 
     def circuit(self, tensor: StoredTensor, memory: Memory, runnable: bool = False) -> StagedBloq:
         """The whole circuit, but for its phase gradient.

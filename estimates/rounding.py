@@ -1,7 +1,7 @@
 """How far rounded angles can move a circuit's output. docs/error-budget.md has the proofs."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import sympy
 
@@ -18,10 +18,15 @@ __all__: list[str] = []
 
 
 class Angles(NamedTuple):
-    """The bits of a stored angle, and how far rounding to them moves the output."""
+    """The bits of a stored angle, and how far rounding to them moves the output.
+
+    The walk has coarser angles if there are `walk_bits`. An error that is not measured is proved.
+    """
 
     bits: Size
     error: Size
+    walk_bits: int | None = None
+    is_measured: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,15 @@ class RoundingBound:
         step = pi_like(self.rotations, bits) / 2**bits
         return self._per_radian(None if distance is None else exact(distance) / step) * step
 
+    def coarse_error(self, bits: int, distance: float, apart: float) -> Size:
+        """For a walk at `distance` from the unit tensor, and at `apart` from the first state.
+
+        Its angles may be off by any amount, so the sum over all rotations is no bound here.
+        """
+        response, step = cast(Response, self.response), pi_like(bits) / 2**bits
+        moved = response.tensor * exact(distance) + response.first_state * exact(apart)
+        return self.uses * (moved + (response.weights + response.rest) * step)
+
     def bits(self, share: Size) -> Size:
         """The fewest whose error is at most `share`, for any data."""
         if self.rotations == 0:
@@ -60,7 +74,7 @@ class RoundingBound:
     def _per_radian(self, distance: Size = None) -> Size:
         if self.response is None:
             return self.rotations
-        tensor, levels, weights, rest = self.response
+        tensor, levels, weights, rest, _ = self.response
         nearby = self.uses * (tensor * (root(levels) if distance is None else distance))
         nearby += self.uses * (weights + rest)
         if is_symbolic(nearby, self.rotations):

@@ -5,7 +5,6 @@ from dataclasses import replace
 from bloqs.core.sizes import Size
 from estimates.budget import Priced, price
 from estimates.memory_choice import MemoryChoice
-from estimates.rounding import Angles
 from estimates.tasks import Tomography
 
 __all__ = ["readout_t_count"]
@@ -22,13 +21,13 @@ def readout_t_count(
             the input. The default is the truncation's eps.
         synthesis: How rotations are priced.
     """
-    task, plan, budget = Tomography(), truncation.plan, truncation.budget
+    task, plan = Tomography(), truncation.plan
     plan = replace(plan, task=task, rounds=None, precision=precision or plan.eps)
     shot = price(
         plan,
         truncation.tensor,
         MemoryChoice(truncation.memory),
         synthesis=synthesis,
-        angles=Angles(budget.angle_bits, budget.angle_error),
+        angles=truncation.angles,
     )
     return task.shots(plan, truncation.tensor) * shot.costs.t_count

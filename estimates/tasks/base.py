@@ -53,6 +53,8 @@ class Task(abc.ABC, Generic[_Output]):
     precision_is_total: ClassVar[bool] = False
     #: What it loads by the paper's trees, of "tensor" (P'' and Q') and "row" (R).
     loads: ClassVar[tuple[str, ...]] = ("tensor",)
+    #: Whether its walk may read coarser angles than its first state. Its `response` must allow it.
+    coarse_walk: ClassVar[bool] = False
     #: The registers that hold its answer.
     outputs: ClassVar[tuple[str, ...]] = ("row", "column", "face")
     #: The fewest faces for which its symbolic costs are exact.

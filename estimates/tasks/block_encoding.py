@@ -21,6 +21,7 @@ class BlockEncoding(Task[None]):
     """Applies P'† Q' once, which block-encodes every Fourier face of the tensor."""
 
     options = frozenset({"per_face"})
+    coarse_walk = True
 
     def circuit(
         self, plan: Plan, tensor: StoredTensor, memory: Memory, runnable: bool
@@ -33,4 +34,5 @@ class BlockEncoding(Task[None]):
         from bloqs.memories import Oracle
         from estimates._response import Response, rotations
 
-        return Response(1, rotations(self.circuit(plan, tensor, Oracle(1), False), meter))
+        levels = rotations(self.circuit(plan, tensor, Oracle(1), False), meter)
+        return Response(1, levels, first_state=0)

@@ -32,6 +32,7 @@ class Filtering(Task[Outcome]):
     """A preparation and a method's filter, under amplitude amplification if the plan has rounds."""
 
     filters = True
+    coarse_walk = True
     post_selects = True
     default_method = "qsvt"
     method_options = frozenset({"phase_bits", "abs_bits", "band", "shrink", "per_face"})
@@ -89,6 +90,7 @@ class Filtering(Task[Outcome]):
             levels=rotations(plan.encoding(tensor, Oracle(1)).prepare_tensor(), meter),
             weights=slope.in_own_angles,
             rest=rotations(attempt.ending, meter),
+            first_state=int("row" not in self.loads),  # a row has its own share of `tensor`
         )
 
     def read(self, plan: Plan, state: State) -> Outcome:

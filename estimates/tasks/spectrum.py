@@ -30,6 +30,7 @@ class Spectrum(Task[np.ndarray]):
     options = frozenset(
         {"method", "delta", "tau", "keep_energy", "tau_share", "phase_bits", "abs_bits"}
     )
+    coarse_walk = True
     method_kind = PhaseMethod
     default_method = "paper"
     method_options = frozenset({"phase_bits"})  # any histogram can be cut into fewer bins

@@ -1,130 +1,173 @@
-"""The angle bits for data: the effect of rounding is measured wherever that is quick."""
+"""Chooses the angle bits for data, by the effect of rounding on that data."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from bloqs.amplitude_tree import StoredTensor
-from bloqs.core.arrays import divided
-from bloqs.core.transforms import Transform
-from bloqs.memories import Memory
-from bloqs.prepare_row import r
-from estimates.budget import precision_share
+from estimates.budget import precision_share, price
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.plan import Plan
 from estimates.rounding import Angles, RoundingBound
-from qtsvd._data.classical import FaceSVD
-from qtsvd._data.tensor import Tensor
-from qtsvd._planning.plans import Planned
-from qtsvd._simulation import analytic
-from qtsvd._simulation.run import Run
+from qtsvd._planning.gauge import Gauge
 
 # One bit cannot hold a quarter turn, and past 40 the effect drowns in the rounding of doubles.
 _MEASURED_BITS = range(2, 41)
 _LEAST_MEASURED_SHARE = 1e-10
 _NOISE = 1e-12  # of the measurement itself, which is made in doubles
-# With a filter for each face, a prediction multiplies out the last transform's circuit.
-_MOST_MEASURED_FACES = 64
+_MOST_SVD_STEPS = 2**30  # a few seconds, for each of the bits that are tried
+#: With a filter for each face, a prediction multiplies out the last transform's circuit.
+MOST_MEASURED_FACES = 64
+# If the fewest bits use more of the share than this, one more may leave room for a coarser walk.
+_TIGHT = 0.7
+# Among choices whose T-counts are within this share of the least, the coarsest walk wins.
+_TIE = 0.01
+# Bits are tried unless the trend of the error puts them this far above the share.
+_DOUBT = 1.15
 
 
 @dataclass(frozen=True)
-class RoundingGauge:
-    """Measures rounding on one tensor. Its circuits share the SVDs, which take most of the time."""
+class Rounding:
+    """One circuit on the gauge's tensor, whose angles a memory rounds."""
 
-    tensor: Tensor
-    stored: StoredTensor
-    transform: Transform
-    _stored_svds: dict[Memory, FaceSVD] = field(default_factory=dict)
-    _chosen: dict[tuple[Plan, MemoryChoice], Angles | None] = field(default_factory=dict)
-
-    def angles(self, plan: Plan, memory: MemoryChoice, meter: Meter) -> Angles | None:
-        """The bits that were set, or else the fewest that fit. None leaves them to the bound."""
-        plan = plan.kind.measured(plan)
-        if (plan, memory) not in self._chosen:
-            bound = RoundingBound.of(plan, self.stored, meter)
-            self._chosen[plan, memory] = _Rounding(self, plan, memory, bound).angles()
-        return self._chosen[plan, memory]
-
-    @cached_property
-    def _svd(self) -> FaceSVD:
-        return FaceSVD(self.tensor, self.transform)
-
-    def output(self, plan: Plan, memory: MemoryChoice, bits: int | None) -> np.ndarray:
-        """That of one attempt, with angles of these bits or with exact ones."""
-        once = Planned(replace(plan, angle_bits=bits, rounds=None))
-        run = Run(once, self._svd, "analytic", memory=memory, stored_svds=self._stored_svds)
-        return run.outcome().amplitudes
-
-    def distance(self, plan: Plan, memory: Memory) -> float | None:
-        """The angle by which rounding turns the unit tensor or, if that is more, a row."""
-        if plan.per_face or "tensor" not in plan.kind.loads:  # they load by other trees
-            return None
-        values = self.tensor.values
-        unit = divided(values, self.tensor.norm)
-        chord = np.linalg.norm(analytic.as_stored(self.stored, memory).values - unit)
-        if "row" in plan.kind.loads:
-            rows = np.flatnonzero(values.any(axis=(1, 2))) if plan.row is None else [plan.row]
-            moves = r(self.stored, memory).amplitudes - self.stored.rows.amplitudes(0)
-            chord = max(chord, np.linalg.norm(moves[rows], axis=1).max())
-        return 2 * math.asin(min(1.0, float(chord) / 2))
-
-
-@dataclass(frozen=True)
-class _Rounding:
-    """One circuit, whose angles a memory rounds."""
-
-    gauge: RoundingGauge
+    gauge: Gauge
     plan: Plan
     memory: MemoryChoice
-    bound: RoundingBound
+    meter: Meter
 
     def angles(self) -> Angles | None:
-        share = precision_share(self.plan)
-        if self.bound.response is None or share < _LEAST_MEASURED_SHARE:
+        """The bits that were set, or else the cheapest that fit. None leaves them to the bound."""
+        if self._bound.response is None or self._share < _LEAST_MEASURED_SHARE:
             return None
-        error = cache(self._error)
-        bits = self.plan.angle_bits or self.memory.angle_bits
-        if not bits:
-            start = math.ceil(math.log2(math.pi * self.bound.uses / share))
-            bits = _fewest(error, float(share), start, self.bound.bits(share))
-        return Angles(bits, error(bits))
+        if given := self.plan.angle_bits or self.memory.angle_bits:
+            return self._at(given, self.plan.walk_bits)
+        start = math.ceil(math.log2(math.pi * self._bound.uses / self._share))
+        enough = self._bound.bits(precision_share(self._measured))
+        even = self._at(_fewest(lambda bits: self._at(bits).error, self._share, start, enough))
+        if not (coarse := list(self._coarse_walks(even))):
+            return even
+        counts = {each: self._t_count(each) for each in (even, *coarse)}
+        cheap = (each for each in counts if counts[each] / min(counts.values()) <= 1 + _TIE)
+        return min(cheap, key=lambda each: (each.walk_bits or each.bits, counts[each]))
 
-    def _error(self, bits: int) -> float:
-        if bits not in _MEASURED_BITS:
-            error = self.bound.error(bits)
-        elif self._is_predictable:
-            output = self.gauge.output(self.plan, self.memory, bits)
-            moved = np.linalg.norm(output - self._exact_output)
-            error = min(self.bound.uses * float(moved) + _NOISE, self.bound.error(bits))
-        else:
-            error = self.bound.error(
-                bits, self.gauge.distance(self.plan, self.memory.holding(bits))
+    @cached_property
+    def _measured(self) -> Plan:
+        return replace(self.plan.kind.measured(self.plan), walk_bits=None)
+
+    @cached_property
+    def _bound(self) -> RoundingBound:
+        return RoundingBound.of(self._measured, self.gauge.stored, self.meter)
+
+    @cached_property
+    def _share(self) -> float:
+        return float(precision_share(self._measured))
+
+    def _at(self, bits: int, walk_bits: int | None = None) -> Angles:
+        plan, memory = replace(self._measured, walk_bits=walk_bits), self.memory.holding(bits)
+        if bits not in _MEASURED_BITS or not (self._is_predictable or self._has_distances):
+            return Angles(bits, _finite(self._bound.error(bits)))
+        if self._is_predictable:
+            error = self._bound.uses * self.gauge.moved(plan, memory) + _NOISE
+            if walk_bits is None:
+                error = min(error, self._bound.error(bits))
+            return Angles(bits, _finite(error), walk_bits, is_measured=True)
+        distance, apart = self.gauge.distances(plan, memory)
+        if walk_bits is None:
+            return Angles(bits, _finite(self._bound.error(bits, distance)))
+        return Angles(bits, _finite(self._bound.coarse_error(bits, distance, apart)), walk_bits)
+
+    def _coarse_walks(self, even: Angles) -> Iterator[Angles]:
+        """The coarsest walk that fits beside these bits and, if they are tight, beside one more."""
+        can_judge = self._is_predictable or self._has_distances
+        if not (self.plan.kind.coarse_walk and can_judge and even.bits + 1 in _MEASURED_BITS):
+            return
+        if not self._stores_short_words(even.bits):
+            return
+        first = max(_MEASURED_BITS.start, even.bits - 3)
+        trial = self._at(even.bits, first)
+        if found := self._coarsest(even.bits, even.error, _Trend.of(trial, even.error)):
+            yield found
+        if even.error > _TIGHT * self._share:
+            trend = _Trend.of(found or trial, even.error)
+            is_promising = not found or trend.may_fit(
+                cast(int, found.walk_bits) - 1, even.error / 2, self._share
             )
-        return float(min(error, 10**300))
+            if is_promising and (finer := self._coarsest(even.bits + 1, even.error / 2, trend)):
+                yield finer
+
+    def _coarsest(self, bits: int, even_error: float, trend: "_Trend") -> Angles | None:
+        """Each trial may take an SVD, so the trend says which are worth making."""
+        share, walks = self._share, range(_MEASURED_BITS.start, bits + 1)
+        walk = next((each for each in walks if trend.may_fit(each, even_error, share)), bits)
+        while (found := self._at(bits, walk)).error > share:
+            if (walk := walk + 1) > bits:
+                return None
+        while walk - 1 in walks and _Trend.of(found, even_error).may_fit(
+            walk - 1, even_error, share
+        ):
+            if (coarser := self._at(bits, walk - 1)).error > share:
+                break
+            found, walk = coarser, walk - 1
+        return found
+
+    def _stores_short_words(self, bits: int) -> bool:
+        """Whether a coarse walk can make this memory any cheaper. A user's own need not."""
+        sizes, memory = self.gauge.stored.without_data(), self.memory.holding(bits + 1)
+        plans = (replace(self._measured, walk_bits=each) for each in (None, _MEASURED_BITS.start))
+        even, coarse = (self.meter.totals(each.circuit(sizes, memory)).t_gates for each in plans)
+        return bool(coarse != even)
+
+    def _t_count(self, angles: Angles) -> int:
+        """Only a coarse walk has sizes that depend on the data."""
+        stored = self.gauge.stored if angles.walk_bits else self.gauge.stored.without_data()
+        return price(
+            self._measured, stored, self.memory, meter=self.meter, angles=angles
+        ).costs.t_count
+
+    @property
+    def _has_distances(self) -> bool:
+        """Whether it loads the tensor by P'' and Q', whose rounding the gauge can compare."""
+        return not self._measured.per_face and "tensor" in self._measured.kind.loads
 
     @cached_property
     def _is_predictable(self) -> bool:
         """Whether the closed form is quick, and knows of every table that the circuit rounds."""
-        plan, response = replace(self.plan, angle_bits=None), self.bound.response
+        plan, response = replace(self._measured, angle_bits=None), self._bound.response
         if not plan.kind.filters or plan.method is None or response is None:
             return False
         if "row" in plan.kind.loads and plan.row is None:  # the bits must serve every row
             return False
-        faces = self.gauge.tensor.shape[2]
-        if not plan.method.is_quick(plan) or (plan.per_face and faces > _MOST_MEASURED_FACES):
+        rows, columns, faces = self.gauge.tensor.shape
+        if rows * columns * faces * min(rows, columns) > _MOST_SVD_STEPS:
+            return False
+        if not plan.method.is_quick(plan) or (plan.per_face and faces > MOST_MEASURED_FACES):
             return False
         if response.weights == 0:
             return True
         probes = np.tile(np.linspace(0, np.pi, 8), (faces, 1))
         return not np.array_equal(plan.weights(probes), replace(plan, angle_bits=1).weights(probes))
 
-    @cached_property
-    def _exact_output(self) -> np.ndarray:
-        return self.gauge.output(self.plan, self.memory, None)
+
+class _Trend(NamedTuple):
+    """A coarse walk adds about `scale` / 2**walk_bits to the error, in a sum of squares."""
+
+    scale: float
+
+    @classmethod
+    def of(cls, trial: Angles, even_error: float) -> "_Trend":
+        added = math.sqrt(max(0, min(trial.error, 1e100) ** 2 - even_error**2))
+        return cls(math.ldexp(added, cast(int, trial.walk_bits)))
+
+    def may_fit(self, walk_bits: int, even_error: float, share: float) -> bool:
+        return math.hypot(even_error, math.ldexp(self.scale, -walk_bits)) <= _DOUBT * share
+
+
+def _finite(error: float) -> float:
+    return float(min(error, 10**300))
 
 
 def _fewest(error: Callable[[int], float], share: float, start: int, enough: int) -> int:

@@ -13,9 +13,10 @@ from bloqs.errors import InputError
 from estimates.budget import Priced, price
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
-from estimates.plan import AMPLIFICATION_FAILURE
+from estimates.plan import AMPLIFICATION_FAILURE, Plan
 from qtsvd._data.classical import TIE, FaceSVD
 from qtsvd._data.rows import filter_row, unit_row
+from qtsvd._data.sharing import shared_work
 from qtsvd._data.target import Target
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.costing import Pricing
@@ -23,12 +24,16 @@ from qtsvd._options.request import Request
 from qtsvd._options.sources import Shape
 from qtsvd._planning.accuracy import SAFE_CHANCE, Errors, on_errors, predicted_errors
 from qtsvd._planning.faces import angles_for
+from qtsvd._planning.gauge import Gauge
 from qtsvd._planning.plans import Planned, plan_from_data, plan_from_sizes, runnable_plan
-from qtsvd._planning.rounding import RoundingGauge
+from qtsvd._planning.rounding import MOST_MEASURED_FACES, Rounding
 
-# The data changes only how wide a lookup's writes are. Above this, they count as full width,
-# and the effect of rounding is bounded and not measured.
-_MAX_TABULATED_BITS = 18
+# Up to this many bits of padded address, the tables are built from the data and its rounding is
+# measured. Above it, every stored bit counts as 1, and the angle bits must serve any data.
+_MAX_TABULATED_BITS = 24
+# The same, where larger tables would be slow to build and would not make the walk coarser.
+_ALWAYS_TABULATED_BITS = 18
+_MAX_BITS_BY_FACE = 20
 _MOST_FOLLOWED_ROUNDS = 10_000
 
 
@@ -53,13 +58,19 @@ class Subject:
 
     @cached_property
     def with_data(self) -> StoredTensor:
-        return StoredTensor.from_array(cast(Tensor, self.tensor).values)
+        shared = shared_work(self.tensor)
+        if StoredTensor not in shared:
+            shared[StoredTensor] = StoredTensor.from_array(cast(Tensor, self.tensor).values)
+        return shared[StoredTensor]
 
-    @cached_property
-    def stored(self) -> StoredTensor:
-        if self.tensor is None or sum(map(bits_for, self.shape)) > _MAX_TABULATED_BITS:
-            return StoredTensor(self.shape, self.is_complex, nonzeros=self.nonzeros)
-        return self.with_data
+    def _is_tabulated(self, plan: Plan, memory: MemoryChoice) -> bool:
+        most, plan = _MAX_TABULATED_BITS, plan.kind.measured(plan)
+        if memory.kind.follows_nonzeros or not plan.kind.coarse_walk:
+            most = _ALWAYS_TABULATED_BITS
+        elif plan.per_face:
+            is_measured = plan.kind.filters and self.shape[2] <= MOST_MEASURED_FACES
+            most = _MAX_BITS_BY_FACE if is_measured else _ALWAYS_TABULATED_BITS
+        return self.tensor is not None and sum(map(bits_for, self.shape)) <= most
 
     @cached_property
     def svd(self) -> FaceSVD:
@@ -148,27 +159,34 @@ class Subject:
     def price(
         self, planned: Planned, memory: MemoryChoice, pricing: Pricing, meter: Meter
     ) -> Priced:
+        plan, angles = planned.plan, None
+        stored = StoredTensor(self.shape, self.is_complex, nonzeros=self.nonzeros)
+        if self._is_tabulated(plan, memory):
+            stored, angles = self.with_data, Rounding(self._gauge, plan, memory, meter).angles()
         return price(
-            planned.plan,
-            self.stored,
+            plan,
+            stored,
             memory,
             synthesis=pricing.synthesis,
             max_qubits=pricing.max_qubits,
             meter=meter,
-            angles=self._gauge.angles(planned.plan, memory, meter) if self._gauge else None,
+            angles=angles,
         )
 
     @cached_property
-    def _gauge(self) -> RoundingGauge | None:
-        if self.tensor is None or self.stored.data is None:
-            return None
-        return RoundingGauge(self.tensor, self.stored, self.request.transform)
+    def _gauge(self) -> Gauge:
+        gauge = Gauge(cast(Tensor, self.tensor), self.with_data, self.request.transform)
+        return shared_work(self.tensor).setdefault((Gauge, gauge.transform), gauge)
 
 
 def with_angle_bits(
     request: Request, planned: Planned, svd: FaceSVD, memory: MemoryChoice
 ) -> Planned:
-    """The plan with the angle bits that an estimate in this memory has."""
+    """The plan that an estimate in this memory has, with its angle bits.
+
+    It is planned again, since a run's SVD differs from an estimate's in the last digits. That can
+    change the phase factors of a filter, and so what rounding them does.
+    """
     subject = Subject.of(svd.tensor, request, Pricing())
-    bits = subject.price(planned, memory, Pricing(), Meter()).budget.angle_bits
-    return planned._replace(plan=replace(planned.plan, angle_bits=bits))
+    priced = subject.price(subject.plan(request), memory, Pricing(), Meter())
+    return planned._replace(plan=replace(priced.plan, angle_bits=priced.budget.angle_bits))

@@ -5,7 +5,7 @@ By Jordan's lemma, every method multiplies each singular value by a weight of it
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from estimates.methods import Method
 from estimates.plan import Plan
 from estimates.tasks.outputs import Outcome
 from qtsvd._data.classical import FaceSVD
+from qtsvd._data.face_basis import FaceBasis
 from qtsvd._data.rows import filter_row, row_parts, unit_row
 from qtsvd._planning.faces import angles_for, face_angles
 from qtsvd._simulation.amplified import amplified
 from qtsvd._simulation.loaded import as_stored, rounded, row_as_stored
+
+#: The SVD of a tensor as a memory rounds it, by that memory and the walk's bits.
+StoredSVDs = dict[tuple[Memory, int | None], FaceSVD]
 
 
 @dataclass(frozen=True)
@@ -30,33 +34,51 @@ class Prediction:
     svd: FaceSVD
     stored: Callable[[], StoredTensor]
     memory: Memory
-    #: Of the tensor as each memory rounds it. Predictions for one tensor may share them.
-    stored_svds: dict[Memory, FaceSVD]
+    #: Predictions for one tensor may share them.
+    stored_svds: StoredSVDs
 
     @property
     def _is_rounded(self) -> bool:
         return self.plan.angle_bits is not None
 
     @property
-    def _stored_svd(self) -> FaceSVD:
-        if not self._is_rounded:
-            return self.svd
-        if self.memory not in self.stored_svds:
-            held = as_stored(self.stored(), self.memory)
-            self.stored_svds[self.memory] = FaceSVD(held, self.svd.transform)
-        return self.stored_svds[self.memory]
+    def _is_coarse(self) -> bool:
+        """Whether the walk reads another tensor than the one that the circuit starts from."""
+        return self._is_rounded and self.plan.walk_bits is not None
+
+    def _svd_with(self, walk_bits: int | None) -> FaceSVD:
+        if (key := (self.memory, walk_bits)) not in self.stored_svds:
+            self.stored_svds[key] = FaceSVD(as_stored(self.stored(), *key), self.svd.transform)
+        return self.stored_svds[key]
+
+    @property
+    def _walk_svd(self) -> FaceSVD:
+        return self._svd_with(self.plan.walk_bits) if self._is_rounded else self.svd
+
+    def _first_state(self) -> tuple[FaceBasis, "_Parts"]:
+        values = self._svd_with(None).tensor.values
+        basis = FaceBasis.of(self.svd.transform, values.shape[2], values)
+        return basis, _Parts.of(basis.to_faces(values), self._walk_svd.vh)
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
-        svd = self._stored_svd
-        return svd.on_every_face(svd.angles), svd.on_every_face(svd.shares) ** 2
+        svd = self._walk_svd
+        angles, energies = svd.angles, svd.shares**2
+        if self._is_coarse:
+            angles, energies = _and_outside(angles), self._first_state()[1].energies
+        return svd.on_every_face(angles), svd.on_every_face(energies)
 
     def filtered_tensor(self) -> Outcome:
         if self.plan.per_face and self._is_rounded:
             return _by_face_as_stored(self.plan, self.stored(), self.memory, None)
-        svd = self._stored_svd
-        weights = self.plan.weights(angles_for(self.plan, svd))
-        energies = svd.on_every_face(svd.shares) ** 2
-        return _outcome(self.plan, svd.rebuild(weights), energies, svd.on_every_face(weights))
+        svd = self._walk_svd
+        if self._is_coarse:
+            basis, parts = self._first_state()
+            weights, energies = self.plan.weights(_and_outside(svd.angles)), parts.energies
+            output = basis.from_faces(parts.weighed(weights))
+        else:
+            weights, energies = self.plan.weights(angles_for(self.plan, svd)), svd.shares**2
+            output = svd.rebuild(weights)
+        return _outcome(self.plan, output, svd.on_every_face(energies), svd.on_every_face(weights))
 
     def filtered_row(self, index: int) -> Outcome:
         if not self._is_rounded:
@@ -64,7 +86,34 @@ class Prediction:
         if self.plan.per_face:
             return _by_face_as_stored(self.plan, self.stored(), self.memory, index)
         row = row_as_stored(self.stored(), self.memory, index)
-        return _filtered_row(self.plan, self._stored_svd, row)
+        return _filtered_row(self.plan, self._walk_svd, row)
+
+
+class _Parts(NamedTuple):
+    """The faces of a state: `along` each right singular vector in `vh`, and the `rest`."""
+
+    vh: np.ndarray
+    along: np.ndarray
+    rest: np.ndarray
+
+    @classmethod
+    def of(cls, faces: np.ndarray, vh: np.ndarray) -> "_Parts":
+        along = faces @ vh.conj().mT
+        return cls(vh, along, faces - along @ vh)
+
+    @property
+    def energies(self) -> np.ndarray:
+        """For each face, that along each vector, and then that of the rest."""
+        norms = np.linalg.norm(self.along, axis=1), np.linalg.norm(self.rest, axis=(1, 2))
+        return np.column_stack(norms) ** 2
+
+    def weighed(self, weights: np.ndarray) -> np.ndarray:
+        return self.along * weights[:, None, :-1] @ self.vh + self.rest * weights[:, None, -1:]
+
+
+def _and_outside(angles: np.ndarray) -> np.ndarray:
+    """With pi, the angle of whatever lies outside a face's right singular vectors."""
+    return np.pad(angles, [(0, 0), (0, 1)], constant_values=np.pi)
 
 
 def _filtered_row(plan: Plan, svd: FaceSVD, row: np.ndarray) -> Outcome:
@@ -92,9 +141,6 @@ def _by_face_as_stored(
     _, values, vh = np.linalg.svd(units, full_matrices=False)
     # The last angle is that of whatever lies outside the right singular vectors.
     each = plan.weights(face_angles(np.pad(values, [(0, 0), (0, 1)])))
-    parts = start @ vh.conj().transpose(0, 2, 1)
-    rest = start - parts @ vh
-    filtered = parts * each[:, None, :-1] @ vh + rest * each[:, None, -1:]
-    energies = np.column_stack([np.linalg.norm(parts, axis=1), np.linalg.norm(rest, axis=(1, 2))])
-    amplitudes = ending(filtered)
-    return _outcome(plan, amplitudes if row is None else amplitudes[0], energies**2, each)
+    parts = _Parts.of(start, vh)
+    amplitudes = ending(parts.weighed(each))
+    return _outcome(plan, amplitudes if row is None else amplitudes[0], parts.energies, each)

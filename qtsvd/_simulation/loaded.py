@@ -51,15 +51,19 @@ def exactly_loaded(plan: Plan, tensor: Tensor, row: int | None) -> Loaded[np.nda
 def rounded(
     plan: Plan, stored: StoredTensor, memory: Memory, row: int | None
 ) -> Loaded[np.ndarray]:
-    """With the angles that the memory holds."""
+    """With the angles that the memory holds. Those of the walk may be coarser."""
+    is_coarse = plan.walk_bits is not None
     if not plan.per_face:
-        unit = as_stored(stored, memory).values
-        start = unit if row is None else row_as_stored(stored, memory, row)[None]
-        return _transformed(start, unit, plan.transform)
-    encoding = FaceEncoding(stored, memory, plan.transform)
-    shares, units = encoding.as_stored()
+        start = walk = as_stored(stored, memory, plan.walk_bits).values
+        if row is not None:
+            start = row_as_stored(stored, memory, row)[None]
+        elif is_coarse:
+            start = as_stored(stored, memory).values
+        return _transformed(start, walk, plan.transform)
+    encoding = FaceEncoding(stored, memory, plan.transform, walk_bits=plan.walk_bits)
+    shares, units = encoding.as_stored(walk=True)
     if row is None:
-        start = units * shares[:, None, None]
+        start = (encoding.as_stored()[1] if is_coarse else units) * shares[:, None, None]
     else:
         start = row_as_stored(encoding.faces, memory, row).T[:, None]
     qubits, count = cirq.LineQubit.range(stored.face_bits), len(units)
@@ -67,13 +71,17 @@ def rounded(
     return Loaded(start, units, np.ones(count), lambda faces: np.moveaxis(faces, 0, 2) @ ending.T)
 
 
-def as_stored(stored: StoredTensor, memory: Memory) -> Tensor:
+def as_stored(stored: StoredTensor, memory: Memory, walk_bits: int | None = None) -> Tensor:
     """The unit tensor that P'' and Q' hold once their angles are rounded."""
     rows, columns, faces = stored.shape
-    norms = p_double_prime(stored, memory).amplitudes[0]
-    slices = q_prime(stored, memory).amplitudes * norms[:, None]
-    values = slices.reshape(len(norms), 2**stored.row_bits, -1).transpose(1, 0, 2)
-    return Tensor((values if stored.is_complex else values.real)[:rows, :columns, :faces])
+    norms = p_double_prime(stored, memory).amplitudes[0, :columns].real
+    prepare = q_prime(stored, memory, walk_bits)
+    if memory.own_preparation(stored.columns, prepare.name) is None:
+        slices = prepare.tree.unpadded(memory.angle_bits).reshape(columns, rows, faces)
+    else:
+        slices = prepare.amplitudes[:columns].reshape(columns, 2**stored.row_bits, -1)
+    slices = slices[:, :rows, :faces].transpose(1, 0, 2)
+    return Tensor((slices if stored.is_complex else slices.real) * norms[:, None])
 
 
 def row_as_stored(stored: StoredTensor, memory: Memory, index: int) -> np.ndarray:

@@ -22,7 +22,7 @@ from qtsvd._data.target import Target
 from qtsvd._planning.accuracy import Errors, errors_between, predicted_errors
 from qtsvd._planning.plans import Planned, check_designable
 from qtsvd._simulation import engines
-from qtsvd._simulation.analytic import Prediction
+from qtsvd._simulation.analytic import Prediction, StoredSVDs
 from qtsvd._simulation.loaded import exactly_loaded, rounded
 from qtsvd._simulation.subspace import limits
 from qtsvd._simulation.subspace.model import AnyLoaded, Subspace
@@ -54,7 +54,7 @@ class Run:
     simulator: cirq.SimulatesFinalState | None = None
     memory: MemoryChoice | None = None
     #: Of the tensor as each memory rounds it. Runs on one tensor may share them.
-    stored_svds: dict[Memory, FaceSVD] = field(default_factory=dict, compare=False, repr=False)
+    stored_svds: StoredSVDs = field(default_factory=dict, compare=False, repr=False)
     #: Whether a long run shows a progress bar.
     progress: bool = False
     #: Why engine `cirq` was passed over, if no engine was named.

@@ -37,6 +37,8 @@ SIZES = {
     "amplification_rounds": "Amplification rounds",
     "estimate_bits": "Estimate bits",
     "angle_bits": "Angle bits",
+    "walk_bits": "Walk bits",
+    "rounding": "Rounding",
     "stored_bits": "Stored bits",
 }
 BUDGET = {

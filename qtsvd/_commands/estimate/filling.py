@@ -5,7 +5,9 @@ from typing import cast
 
 import sympy
 
-from bloqs.core.sizes import is_symbolic
+from bloqs.core.sizes import Size, is_symbolic
+from bloqs.loading.part import stored_bits
+from bloqs.stages import Call, Registers
 from estimates.approximation import Approximator
 from estimates.breakdown import breakdown
 from estimates.budget import Priced
@@ -19,7 +21,7 @@ from qtsvd._options.declaration import fields_in_common
 from qtsvd._options.request import Request
 from qtsvd._planning.pricing import price_symbols
 
-_SIZES = ("phase_bits", "abs_bits", "degree", "angle_bits", "amplification_rounds")
+_SIZES = ("phase_bits", "abs_bits", "degree", "angle_bits", "amplification_rounds", "stored_bits")
 _READOUT_SIZES = ("estimate_bits", "uses")
 
 
@@ -56,8 +58,20 @@ def plain_row(
         row=request.row,
         cell=cast(tuple[str, str, str] | None, request.cell),
         angle_bits=priced.budget.angle_bits,
+        rounding="measured" if priced.angles and priced.angles.is_measured else "proved",
+        stored_bits=_stored_bits(priced),
         success_probability=None,
     )
+
+
+def _stored_bits(priced: Priced) -> Size:
+    """A walk call reads the tables of P' and Q'. Each counts once, though it is read twice."""
+    plan = priced.plan.kind.measured(priced.plan)
+    if "tensor" not in plan.kind.loads:
+        return None
+    encoding = plan.encoding(priced.tensor, priced.memory)
+    calls = encoding.p.prepare(Registers()), encoding.q.prepare(Registers())
+    return sum(stored_bits(cast(Call, each).bloq) for each in calls)
 
 
 def symbolic_row(

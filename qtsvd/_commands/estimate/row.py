@@ -27,6 +27,12 @@ class EstimateRow(Mapping[str, Any]):
     Attributes:
         uses: For task readout, how often it applies the truncation circuit or its inverse. Its
             register has `estimate_bits` qubits.
+        angle_bits: The bits of the finest stored angles, and of the phase gradient.
+        walk_bits: If the walk reads a coarser copy of the tensor than the first state does, the
+            bits of its coarsest angles. Only bits that are chosen from data can give one.
+        rounding: "measured" if the effect of rounding the angles was measured on the data, which
+            takes a classical SVD. It is "proved" if it comes from a bound, which takes none.
+        stored_bits: The bits in the tables that one walk call reads.
         success_probability: The chance that one attempt ends with the flag and work registers 0.
         unamplified_probability: The same without amplification: alpha squared.
         shots: For task variational, the runs that one evaluation of the objective takes. For task
@@ -86,6 +92,9 @@ class EstimateRow(Mapping[str, Any]):
     abs_bits: "Size"
     degree: "Size"
     angle_bits: "Size"
+    walk_bits: int | None = None
+    rounding: str = "proved"
+    stored_bits: "Size" = None
     amplification_rounds: "Size"
     estimate_bits: "Size" = None
     uses: "Size" = None

@@ -8,7 +8,6 @@ from bloqs.errors import InputError
 from estimates.budget import Priced, QubitLimitError, price
 from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
-from estimates.rounding import Angles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,9 +34,12 @@ class TradeOff(NamedTuple):
 
     def points(self) -> list[Point]:
         """What limits give, from the fewest qubits up to no limit."""
-        budget, meter = self.priced.budget, Meter()
-        angles = Angles(budget.angle_bits, budget.angle_error)
-        plan, tensor = self.priced.plan, self.priced.tensor
+        plan, tensor, angles, meter = (
+            self.priced.plan,
+            self.priced.tensor,
+            self.priced.angles,
+            Meter(),
+        )
         priced = partial(price, plan, tensor, self.memory, synthesis=self.synthesis)
 
         def within(limit: int | None) -> Point:

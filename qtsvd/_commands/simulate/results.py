@@ -53,6 +53,8 @@ class RunResult(DataResult):
     phase_bits: int | None
     abs_bits: int | None
     angle_bits: int | None
+    #: With a `memory` and no bits given, the walk may read coarser angles, down to this many bits.
+    walk_bits: int | None = None
     qubits: int
     walk_calls: int
     shots: int | None
@@ -90,6 +92,7 @@ class RunResult(DataResult):
             "Phase bits": self.phase_bits,
             "Abs bits": self.abs_bits,
             "Angle bits": self.angle_bits,
+            "Walk bits": self.walk_bits,
             "Qubits": self.qubits,
             "Walk calls": self.walk_calls,
             "Shots": self.shots and f"{self.shots:,}, seed {self.seed}",
@@ -199,6 +202,7 @@ def describe_run(run: "Run", options: RunOptions, notes: Iterable[str] = ()) -> 
         phase_bits=plan.phase_bits,
         abs_bits=plan.abs_bits,
         angle_bits=plan.angle_bits,
+        walk_bits=plan.walk_bits,
         qubits=run.qubits,
         walk_calls=run.walk_calls,
         shots=options.shots,

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from bloqs.amplitude_tree import AmplitudeTree, StoredTensor
 from bloqs.isometries import BlockEncoding, Encoding
-from bloqs.loading import _words
+from bloqs.loading import _words, shared_select
+from bloqs.loading._cuts import Groups
+from bloqs.loading._fitting import Run, best_runs
 from bloqs.loading.part import stored_bits
 from bloqs.memories import Oracle, Qram, Qroam, Qrom
 from bloqs.phase_gradient import WithGradient
@@ -31,6 +33,7 @@ def values_of(kind, shape, seed=0):
 
 
 KINDS = st.sampled_from(["signed", "spiky", "complex", "smooth"])
+WALK_BITS = st.sampled_from([None, 2, 4, 7])
 
 
 def memories(bits):
@@ -45,13 +48,44 @@ def assert_costs_what_it_exports(bloq):
     assert counted.depth <= costs.depth
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
-@given(st.tuples(*[st.integers(1, 7)] * 3), KINDS, st.sampled_from(memories(7)))
-def test_the_gates_prepare_the_data_and_cost_what_they_export(shape, kind, memory):
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.tuples(*[st.integers(1, 7)] * 3), KINDS, st.sampled_from(memories(7)), WALK_BITS)
+def test_the_gates_prepare_the_data_and_cost_what_they_export(shape, kind, memory, walk_bits):
     values = values_of(kind, shape)
-    encoding = Encoding(StoredTensor.from_array(values), memory)
+    encoding = Encoding(StoredTensor.from_array(values), memory, walk_bits=walk_bits)
     assert verify_circuit(WithGradient(BlockEncoding(encoding)), values).failures == []
     assert_costs_what_it_exports(BlockEncoding(encoding))
+
+
+@pytest.mark.parametrize("memory", [*memories(10)[:3], Qroam(10).within(90)], ids=repr)
+def test_smooth_data_stores_offsets_from_a_constant(memory, monkeypatch):
+    monkeypatch.setattr(_words, "_OFFSET_PAYS", 0)  # as in a large table
+    values = values_of("smooth", (5, 9, 6))
+    tensor = StoredTensor.from_array(values)
+    prepare = q_prime(tensor, memory, 8)
+    assert prepare.tree.fitted[0].word.base and prepare.tree.fitted[0].word.size <= 4
+    assert stored_bits(prepare) < 0.6 * stored_bits(q_prime(tensor.without_data(), memory, 8))
+    block = BlockEncoding(Encoding(tensor, memory, walk_bits=8))
+    assert verify_circuit(WithGradient(block), values).failures == []
+    assert_costs_what_it_exports(block)
+
+
+@pytest.mark.parametrize(("kind", "size"), [("signed", 3), ("complex", 5), ("spiky", 7)])
+def test_blocks_can_have_any_number_of_words(kind, size, monkeypatch):
+    """Only a large table is worth dealing into groups, so this small one is made to."""
+
+    def runs(tables, qubits):
+        if tables.first_bits == 0:
+            return best_runs(tables, qubits)
+        middle, start = tables.grid.first(6).after(2), 6 - tables.first_bits
+        above = (Run(index, index, tables.first_bits + index) for index in range(start))
+        return *above, Run(start, tables.last, 2, Groups(middle, size))
+
+    monkeypatch.setattr(shared_select, "best_runs", runs)
+    values = values_of(kind, (7, 11, 3))
+    block = BlockEncoding(Encoding(StoredTensor.from_array(values), Qroam(5).within(20)))
+    assert verify_circuit(WithGradient(block), values).failures == []
+    assert_costs_what_it_exports(block)
 
 
 @pytest.mark.parametrize("memory", memories(3)[:4], ids=repr)
@@ -93,6 +127,12 @@ def test_a_coarse_tree_is_the_same_in_every_memory(kind, walk_bits, monkeypatch)
     tensor = StoredTensor.from_array(values_of(kind, (3, 2, 5)))
     wanted = q_prime(tensor, Oracle(9), walk_bits).amplitudes
     exact = tensor.columns.amplitudes(0)
-    assert np.linalg.norm(wanted - exact, axis=1).max() < 3 * np.pi / 2**walk_bits
+    # The levels' squared steps add up to less than 4/3 of the last one's, but for those of 9 bits.
+    steps = np.pi / 2.0 ** np.minimum(9, walk_bits + np.arange(6))
+    assert np.linalg.norm(tensor.column_norms.amplitudes(0).T * (wanted - exact)) < np.hypot.reduce(
+        steps
+    )
+    conjugate = q_prime(tensor.conjugate, Oracle(9), walk_bits).amplitudes
+    np.testing.assert_allclose(conjugate, wanted.conj(), atol=1e-14)
     for memory in memories(9)[:4]:
         np.testing.assert_array_equal(q_prime(tensor, memory, walk_bits).amplitudes, wanted)

@@ -1,5 +1,7 @@
 """At the angle bits that an estimate picks, the simulated output is within eps of NumPy's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -53,9 +55,16 @@ def unit_output(values, row, **options):
     return qtsvd.recommend(values, row=row, **options)._run.outcome().amplitudes
 
 
-def assert_within_budget(values, row, estimated, memory, options):
+def with_bits_of(estimated, run, engine="analytic"):
+    plan = replace(run.plan, angle_bits=estimated.angle_bits, walk_bits=estimated.walk_bits)
+    return replace(run, planned=run.planned._replace(plan=plan), engine=engine)
+
+
+def assert_within_budget(values, row, estimated, memory, options, is_own=False):
     run = {"engine": engine(options), **options}
-    rounded = unit_output(values, row, memory=memory, angle_bits=estimated.angle_bits, **run)
+    # A run chooses the bits of its own estimate. Those of any other must be given.
+    bits = {} if is_own else {"angle_bits": estimated.angle_bits}
+    rounded = unit_output(values, row, memory=memory, **bits, **run)
     exact = unit_output(values, row, **run | {"engine": "analytic"})
     assert np.linalg.norm(rounded - exact) <= estimated.budget.angle_error <= options["eps"] / 10
     part = ... if row is None else row
@@ -76,7 +85,7 @@ def test_the_bits_from_the_data_keep_the_output_within_eps(how, values, eps, mem
     except qtsvd.InputError as error:
         assume("no number of rounds" not in str(error))
         raise
-    assert_within_budget(values, row, estimated, memory, options)
+    assert_within_budget(values, row, estimated, memory, options, is_own=True)
 
 
 @pytest.mark.parametrize("per_face", [False, True])
@@ -84,7 +93,9 @@ def test_with_no_row_named_the_bits_serve_every_row(check_tensor, per_face):
     options = {"method": "qsvt", "tau": 20, "eps": 0.05, "per_face": per_face}
     (estimated,) = qtsvd.estimate(check_tensor, task="recommend", **options).rows
     for row in range(len(check_tensor)):
-        assert_within_budget(check_tensor, row, estimated, "qroam", options)
+        run = qtsvd.recommend(check_tensor, row=row, engine="analytic", **options)._run
+        moved = with_bits_of(estimated, run, "cirq").outcome().amplitudes - run.outcome().amplitudes
+        assert np.linalg.norm(moved) <= estimated.budget.angle_error <= options["eps"] / 10
 
 
 @settings(max_examples=10)
@@ -105,8 +116,9 @@ def test_the_bits_from_a_shape_serve_any_data(values, eps, memory, method):
 def test_a_histogram_moves_by_no_more_than_its_budget(values, eps, method, phase_bits):
     options = {"method": method, "phase_bits": phase_bits, "delta": 0.5}
     (estimated,) = qtsvd.estimate(values, task="spectrum", eps=eps, **options).rows
-    rounded = qtsvd.spectrum(values, angle_bits=estimated.angle_bits, **options).histogram
-    exact = qtsvd.spectrum(values, engine="analytic", **options).histogram
+    run = qtsvd.spectrum(values, engine="analytic", **options)._run
+    rounded, exact = with_bits_of(estimated, run, "cirq").output(), run.output()
+    np.testing.assert_allclose(with_bits_of(estimated, run).output(), rounded, atol=1e-9)
     assert np.abs(rounded - exact).sum() / 2 <= estimated.budget.angle_error + 1e-12 <= eps / 10
 
 
@@ -117,17 +129,21 @@ def test_one_bit_fewer_would_not_fit(check_tensor):
     assert chosen.budget.angle_error <= 0.001 < short.budget.angle_error
 
 
-def test_the_flights_take_at_most_720_000_t_gates_and_stay_within_eps():
+def test_the_flights_take_at_most_340_000_t_gates_and_stay_within_eps():
     flights = qtsvd.flights()
     (row,) = qtsvd.estimate(flights, method="qsvt").rows
     result = qtsvd.truncate(flights, memory="qroam")
-    assert row.t_count <= 720_000 and result.angle_bits == row.angle_bits
+    assert row.t_count <= 340_000 and result.angle_bits == row.angle_bits
     distance = np.linalg.norm(result.tensor - truncated(flights.values, result.tau))
     assert distance <= 0.01 * np.linalg.norm(flights.values)
 
 
 def test_the_shapes_meet_their_targets():
     (block,) = qtsvd.estimate(task="block-encoding", shape="4096x4096x1").rows
-    assert block.t_count <= 140_000 and block.logical_qubits <= 28_710
+    assert block.t_count <= 88_854 and block.t_depth <= 550 and block.logical_qubits <= 30_000
+    (capped,) = qtsvd.estimate(task="block-encoding", shape="4096x4096x1", max_qubits=300).rows
+    assert capped.t_count <= 5_500_000 and 280 <= capped.logical_qubits <= 300
+    even, ragged = qtsvd.estimate(shape=["1024x1024x64", "1025x1025x65"], method="qsvt").rows
+    assert ragged.t_count <= 1.15 * even.t_count
     (row,) = qtsvd.estimate(shape="1024x1024x64", delta=0.01, eps=0.001, method="qsvt").rows
     assert row.t_count <= 10**9
