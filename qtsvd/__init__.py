@@ -2,6 +2,8 @@
 
 # No module imported here loads Cirq, Qualtran or SymPy until its function runs.
 from bloqs.errors import InputError, QtsvdError, QtsvdWarning, TooLargeError, UnknownCostError
+from qtsvd._commands.complete.command import complete
+from qtsvd._commands.complete.result import CompleteResult
 from qtsvd._commands.crossover.command import CrossoverResult, crossover
 from qtsvd._commands.estimate.command import estimate
 from qtsvd._commands.estimate.result import EstimateResult
@@ -35,6 +37,7 @@ from qtsvd._version import __version__ as __version__
 
 __all__ = [
     "TSVD",
+    "CompleteResult",
     "CrossoverResult",
     "EstimateResult",
     "EstimateRow",
@@ -59,6 +62,7 @@ __all__ = [
     "angles",
     "classical_shrink",
     "classical_truncate",
+    "complete",
     "crossover",
     "estimate",
     "export",

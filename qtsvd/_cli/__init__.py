@@ -16,6 +16,7 @@ COMMANDS = (
     "spectrum",
     "truncate",
     "recommend",
+    "complete",
     "readout",
     "variational",
     "estimate",

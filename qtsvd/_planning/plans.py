@@ -74,7 +74,7 @@ def plan_from_data(request: Request, svd: FaceSVD) -> Planned:
         else:
             threshold = choose_threshold(svd, tau, request.keep_energy)
         target = Target(svd, threshold.tau, band=request.band, shrink=request.shrink)
-        share = min(threshold.tau / svd.tensor.norm, 1.0)
+        share = request.tau_share or min(threshold.tau / svd.tensor.norm, 1.0)
         plan = replace(plan, threshold=threshold.angle, share=share)
         if not (plan.per_face or plan.band or plan.shrink):
             _check_gap(request, threshold)

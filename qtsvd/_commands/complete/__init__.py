@@ -1,0 +1,1 @@
+"""`complete`: what belongs in the missing cells?"""

@@ -1,0 +1,117 @@
+"""The circuit of each pass: planned, run on an engine, and costed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from estimates.budget import Priced
+from estimates.costs import Meter
+from estimates.whole_readout import readout_t_count
+from qtsvd._commands.complete.options import CompleteOptions
+from qtsvd._commands.complete.recipe import Recipe
+from qtsvd._commands.complete.result import PassCost
+from qtsvd._data.classical import FaceSVD
+from qtsvd._data.tensor import Tensor
+from qtsvd._options.command import Unchosen
+from qtsvd._options.costing import Pricing
+from qtsvd._options.parts import as_memory
+from qtsvd._options.request import Request
+from qtsvd._output.units import duration
+from qtsvd._planning.plans import check_designable, plan_from_data
+from qtsvd._planning.subject import Subject, with_angle_bits
+from qtsvd._simulation import engines
+from qtsvd._simulation.run import Run
+from qtsvd._simulation.subspace import limits
+
+# Shrinking by more than this share of the largest singular value leaves next to nothing.
+_MOST_SHRINKAGE = 0.9
+# Engine subspace gives the same answer at once, so state vectors are not worth a longer wait.
+_MOST_CIRQ_SECONDS = 10
+
+
+class _Planned(NamedTuple):
+    request: Request
+    run: Run
+
+
+@dataclass
+class Circuits:
+    """Runs every pass on one engine.
+
+    Attributes:
+        costs: Those of each pass that `run_and_cost` has run.
+        first: The first of those runs.
+    """
+
+    options: CompleteOptions
+    recipe: Recipe
+    advance: Callable[[], None]
+    costs: list[PassCost] = field(default_factory=list)
+    first: Run | None = None
+    _engine: tuple[str, str | None] | None = None
+    _meter: Meter = field(default_factory=Meter)
+
+    def run(self, tensor: np.ndarray, index: int) -> np.ndarray:
+        return self._run(tensor, index, is_costed=False)
+
+    def run_and_cost(self, tensor: np.ndarray, index: int) -> np.ndarray:
+        return self._run(tensor, index, is_costed=True)
+
+    def _run(self, tensor: np.ndarray, index: int, is_costed: bool) -> np.ndarray:
+        svd = FaceSVD(Tensor(tensor), self.options.transform)
+        self._engine = self._engine or self._choose_engine(svd)
+        request, run = self._planned(svd, index)
+        engine, obstacle = self._engine
+        has_own_bar = self.options.progress and self.options.passes == 1
+        run = replace(run, engine=engine, obstacle=obstacle, progress=has_own_bar)
+        outcome = run.outcome()
+        if is_costed:
+            self.first = self.first or run
+            self.costs.append(self._cost(request, run, outcome.clean))
+        self.advance()
+        return run.like_the_data(outcome.amplitudes) * svd.tensor.norm
+
+    def _planned(self, svd: FaceSVD, index: int) -> _Planned:
+        options, request = self.options, self.recipe.request(index)
+        # A share that other cells chose must still keep something of these.
+        most = float(svd.descending[0]) * (_MOST_SHRINKAGE if index else 1)
+        if (index or not self.recipe.is_given) and (request.tau_share or 0) > most:
+            request = replace(request, tau_share=most)
+        planned = plan_from_data(request, svd)
+        check_designable(planned)
+        memory = None if options.memory is None else as_memory(options.memory, options.angle_bits)
+        if memory is not None:
+            planned = with_angle_bits(request, planned, svd, memory)
+        return _Planned(request, Run(planned, svd, str(options.engine), options.simulator, memory))
+
+    def _choose_engine(self, svd: FaceSVD) -> tuple[str, str | None]:
+        """By the time of all the passes, which run once to be scored and once for the answer."""
+        options, runs = self.options, 2 * self.options.passes
+        run = self._planned(svd, options.passes - 1).run
+        if isinstance(options.engine, Unchosen) and options.simulator is None:
+            run = run.on_a_suitable_engine()
+            if run.engine == "cirq" and limits.serves(run.plan, svd.tensor.shape):
+                seconds = runs * engines.predicted_seconds(run.outline)
+                if seconds > _MOST_CIRQ_SECONDS:
+                    obstacle = f"{runs} state vectors would take about {duration(seconds)}"
+                    run = replace(run, engine="subspace", obstacle=obstacle)
+        if run.engine == "subspace":
+            limits.check_serves(run.plan, svd.tensor.shape)
+            work = limits.Work.of(run.plan, svd.tensor)
+            work._replace(seconds=runs * work.seconds).check()
+        return run.engine, run.obstacle
+
+    def _cost(self, request: Request, run: Run, chance: float) -> PassCost:
+        pricing = Pricing.of(self.options)
+        memory = as_memory(self.options.memory or "qroam", self.options.angle_bits)
+        subject = Subject.of(run.svd.tensor, request, pricing)
+        priced: Priced = subject.price(run.planned, memory, pricing, self._meter)
+        return PassCost(
+            walk_calls=cast(int, priced.costs.walk_calls),
+            t_count=cast(int, priced.costs.t_count),
+            logical_qubits=cast(int, priced.costs.logical_qubits),
+            success_probability=min(1.0, chance),
+            readout_t_count=int(readout_t_count(priced, synthesis=pricing.synthesis)),
+        )

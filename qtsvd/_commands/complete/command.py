@@ -1,0 +1,163 @@
+"""`complete`: fill the missing cells, score that on hidden ones, and cost it."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from bloqs.errors import InputError
+from estimates.methods import Method
+from qtsvd._commands.complete import notes
+from qtsvd._commands.complete.options import CompleteOptions
+from qtsvd._commands.complete.recipe import choose
+from qtsvd._commands.complete.result import CompleteResult
+from qtsvd._commands.complete.saving import check_can_save, save
+from qtsvd._completion.held_out import HeldOut, hold_out, rmse
+from qtsvd._completion.means import tube_means
+from qtsvd._completion.passes import Centred, Filter
+from qtsvd._completion.tuning import Tuner
+from qtsvd._data.incomplete import Incomplete, as_incomplete
+from qtsvd._options.circuit import DEFAULT_BAND, DEFAULT_EPS
+from qtsvd._options.command import command
+from qtsvd._options.parts import as_memory
+from qtsvd._options.request import Request
+from qtsvd._options.sources import check_shape
+from qtsvd._output.files import save_figure
+from qtsvd._output.origin import origin
+from qtsvd._output.progress import progress_bar
+
+
+class _Scores(NamedTuple):
+    by_pass: list[float]
+    baseline: float | None = None
+    paper: float | None = None
+
+
+@command(CompleteOptions)
+def complete(options: CompleteOptions) -> CompleteResult:
+    """Fill in the missing cells of a tensor, and measure the error on cells that are known.
+
+    A cell is missing if it is NaN, is masked, holds the --missing value or the file's own no-data
+    value, or has no line in a table. The means are taken out, a circuit truncates what is left,
+    and the means are put back. The threshold is chosen on held-out cells, unless you give one.
+
+    Args:
+        tau: The first pass's threshold, on the scale of the centred tensor.
+        tau_share: The first pass's threshold, as a share of the norm of the centred tensor.
+        keep_energy: The first pass's threshold, as the share of the energy that it keeps.
+        rank: The first pass keeps this many singular values in every face. Implies --per-face.
+        band: The width of the first pass's band. The default is 1/3.
+        method: qsvt or, for a single pass, qpe or kaiser.
+        memory: The memory that is costed. The default is qroam. If you name one, the simulation
+            also rounds the angles as it does.
+        missing: A value that marks a missing cell, as NaN does, such as -9999 or 0.
+        drop_missing: Skip the lines of a table that lack a label, and say how many.
+        seed: The seed that picks the held-out cells.
+    """
+    first = _first_request(options)
+    data = _read(options, first)
+    values, known = data.tensor.values, data.known
+    held = hold_out(known, options.seed)
+    tuner = held and Tuner(
+        values, known & ~held.tuning & ~held.scoring, held.tuning, options.transform
+    )
+
+    from qtsvd._commands.complete.circuits import Circuits
+    from qtsvd._simulation.engines import engine_name
+
+    runs = options.passes * (2 if held else 1)
+    with progress_bar("Completing", runs, options.progress and options.passes > 1) as advance:
+        recipe = choose(options, first, tuner)
+        circuits = Circuits(options, recipe, advance)
+        for estimate in Centred(values, known, recipe.centre).estimates(
+            options.passes, circuits.run_and_cost
+        ):
+            filled = np.where(known, values, estimate)
+        scores = _Scores([])
+        if held and tuner:
+            scores = _scores(data, held, tuner, recipe.centre, options.passes, circuits.run)
+
+    run, costs = circuits.first, tuple(circuits.costs)
+    remarks = [*notes.on_missing_parts(known, held), *notes.on_scoring(held)]
+    remarks += run.notes if run else ["The means fit every known cell, so no circuit is needed."]
+    result = CompleteResult(
+        tensor=filled,
+        known=known,
+        shape=data.tensor.shape,
+        missing_cells=int((~known).sum()),
+        held_out_cells=int(held.scoring.sum()) if held else 0,
+        rmse=scores.by_pass[-1] if scores.by_pass else None,
+        baseline_rmse=scores.baseline,
+        paper_rmse=scores.paper,
+        rmse_by_pass=np.array(scores.by_pass),
+        passes=options.passes,
+        centre=recipe.centre,
+        tau_share=run.plan.share if run else None,
+        rank=first.rank,
+        band=first.band,
+        shrink_share=recipe.later.tau_share if recipe.later and run else None,
+        engine=engine_name(run.engine if run else str(options.engine), options.simulator),
+        is_prediction=options.engine == "analytic",
+        method=cast(Method, first.method).name,
+        transform=str(first.transform),
+        memory=as_memory(options.memory or "qroam", options.angle_bits).name,
+        eps=options.eps or DEFAULT_EPS,
+        seed=options.seed,
+        walk_calls=sum(each.walk_calls for each in costs),
+        t_count=sum(each.t_count for each in costs),
+        logical_qubits=max((each.logical_qubits for each in costs), default=0),
+        readout_t_count=sum(each.readout_t_count for each in costs),
+        costs=costs,
+        _data=data.tensor,
+        **origin(data.tensor, remarks),
+    )
+    # The figure is drawn first, so that if it fails, every file is as it was.
+    figure = None if options.plot is None else result.figure()
+    if options.out is not None:
+        save(filled, data, options.out)
+    if options.plot is not None:
+        save_figure(figure, options.plot)
+    return result
+
+
+def _first_request(options: CompleteOptions) -> Request:
+    method = cast(Method, options.method)
+    if "band" not in method.options:
+        raise InputError(
+            f"Method {method.name} needs a gap, which data with missing cells does not have. Use "
+            "--method qsvt, qpe or kaiser."
+        )
+    if options.passes > 1 and "shrink" not in method.options:
+        raise InputError(
+            f"Every pass after the first shrinks, which method {method.name} cannot do. Use "
+            "--method qsvt, or one pass."
+        )
+    if options.shrink_share is not None and options.passes == 1:
+        raise InputError("--shrink-share is for the passes after the first. Give --passes too.")
+    return Request.of(options, task="truncate", band=options.band or DEFAULT_BAND)
+
+
+def _read(options: CompleteOptions, request: Request) -> Incomplete:
+    data = as_incomplete(options.data, options.top, known=options.known, **options.reading)
+    if data.known.all():
+        raise InputError(
+            "No cell is missing, so there is nothing to complete. If a value such as 0 or -9999 "
+            "stands for a missing cell, name it with --missing. To truncate a whole tensor, use "
+            "`qtsvd truncate`."
+        )
+    check_shape(request, data.tensor.shape)
+    if options.out is not None:
+        check_can_save(data, options.data, options.out)
+    return data
+
+
+def _scores(
+    data: Incomplete, held: HeldOut, tuner: Tuner, centre: str, passes: int, filter: Filter
+) -> _Scores:
+    """Runs the passes again, without the cells that score them."""
+    values, others = data.tensor.values, data.known & ~held.scoring
+    estimates = Centred(values, others, centre).estimates(passes, filter)
+    return _Scores(
+        by_pass=[rmse(each, values, held.scoring) for each in estimates],
+        baseline=rmse(tube_means(values, others), values, held.scoring),
+        paper=rmse(tuner.papers_way(others), values, held.scoring),
+    )

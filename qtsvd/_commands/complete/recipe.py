@@ -1,0 +1,58 @@
+"""What the passes will do: as the user set it, or else as held-out cells choose."""
+
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from qtsvd._commands.complete.options import CompleteOptions
+from qtsvd._completion.tuning import USUAL_SHRINK_SHARE, Tuner, Weights, in_a_band
+from qtsvd._data.classical import FaceSVD
+from qtsvd._data.target import Target
+from qtsvd._data.threshold import choose_threshold
+from qtsvd._options.request import Request
+
+
+class Recipe(NamedTuple):
+    """`first` is the request for the first pass, and `later` that for all others."""
+
+    centre: str
+    first: Request
+    later: Request | None
+    #: Whether the user set the first threshold.
+    is_given: bool
+
+    def request(self, index: int) -> Request:
+        return cast(Request, self.later) if index else self.first
+
+
+def _shrinking(first: Request, share: float) -> Request:
+    unset = dict.fromkeys(("tau", "keep_energy", "rank", "band"))
+    return Request.of(first, **unset, shrink=True, tau_share=share, per_face=first.is_per_face)
+
+
+def choose(options: CompleteOptions, first: Request, tuner: Tuner | None) -> Recipe:
+    """With too few known cells for a `tuner`, the usual defaults stand."""
+    is_given, band = first.has_threshold, cast(float, first.band)
+    centre, shrink_share = options.centre or "tubes", options.shrink_share
+    if tuner is not None:
+        centres = [options.centre] if options.centre else ["tubes", "faces"]
+        _, centre, share = tuner.first_pass(centres, band, _as_given(first) if is_given else None)
+        if share is not None:
+            first = replace(first, tau_share=share)
+        if options.passes > 1 and shrink_share is None:
+            weights = _as_given(first) if share is None else in_a_band(share, band)
+            shrink_share = tuner.shrink_share(centre, weights, options.passes)
+    later = _shrinking(first, shrink_share or USUAL_SHRINK_SHARE) if options.passes > 1 else None
+    return Recipe(centre, first, later, is_given)
+
+
+def _as_given(request: Request) -> Weights:
+    def weights(svd: FaceSVD) -> np.ndarray:
+        if request.rank:
+            return Target(svd, rank=request.rank).least
+        tau = request.tau or (request.tau_share and request.tau_share * svd.tensor.norm)
+        tau = tau or choose_threshold(svd, None, request.keep_energy).tau
+        return in_a_band(min(tau / svd.tensor.norm, 1), cast(float, request.band))(svd)
+
+    return weights

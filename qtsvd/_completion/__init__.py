@@ -1,0 +1,1 @@
+"""Filling in missing cells: the classical work around the circuits."""
