@@ -22,8 +22,8 @@ Every part of the paper is one import from here. A walk needs a tensor, and a me
     Section III-C, III-D  Truncation or Recommendation, with a PaperFilter
     Section IV            Objective, Ansatz, DataBlockEncoding
 
-`to_circuit(bloq)` gives a Cirq circuit to simulate, and `estimates.costs.costs_of` gives the
-T-count, depth and qubits. docs/bloqs.md lists every bloq.
+`to_circuit(bloq)` gives a Cirq circuit, `simulate(bloq)` runs it, and `estimates.costs.costs_of`
+gives the T-count, depth and qubits. docs/bloqs.md lists every bloq.
 """
 
 import importlib
@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from bloqs.preparations import PrepareTensor, PrepareTensorRow
     from bloqs.prepare_row import PrepareRow, p_double_prime, q_prime, r
     from bloqs.qft import QFT, QFTAdder
+    from bloqs.simulation import simulate
     from bloqs.staged_bloq import StagedBloq
     from bloqs.tasks import Recommendation, Spectrum, Truncation
     from bloqs.variational.ansatz import Ansatz
@@ -111,6 +112,7 @@ __all__ = [
     "p_double_prime",
     "q_prime",
     "r",
+    "simulate",
     "to_circuit",
     "to_qubits",
 ]
@@ -135,6 +137,7 @@ _MODULES = {
     "preparations": ("PrepareTensor", "PrepareTensorRow"),
     "prepare_row": ("PrepareRow", "p_double_prime", "q_prime", "r"),
     "qft": ("QFT", "QFTAdder"),
+    "simulation": ("simulate",),
     "staged_bloq": ("StagedBloq",),
     "tasks": ("Recommendation", "Spectrum", "Truncation"),
     "variational.ansatz": ("Ansatz",),

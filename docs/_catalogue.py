@@ -74,7 +74,13 @@ of your own. Import each from its file; `help()` describes its arguments and reg
 
 _TABLED = Setting(bloqs.Encoding(bloqs.StoredTensor((64, 64, 8)), Qroam(12)), 8, 6, 1, layers=6)
 _INPUTS = ("StoredTensor", "Encoding", "FaceEncoding", "Qroam", "Qrom", "Qram", "Sparse", "Oracle")
-_ADAPTERS = ("to_circuit", "as_block_encoding", "as_walk_operator", "as_qubitization_qpe")
+_ADAPTERS = (
+    "to_circuit",
+    "simulate",
+    "as_block_encoding",
+    "as_walk_operator",
+    "as_qubitization_qpe",
+)
 _WHOLE_ALGORITHMS = ("truncation", "recommendation", "spectrum-estimation", "qsvt-filter")
 _SHOWN_COSTS = {"t_count": "T-count", "memory_queries": "queries", "logical_qubits": "qubits"}
 _MOST_DRAWN_LINES = 32
