@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import frozen
 
+from bloqs._kernels.permutations import absolute_values
 from bloqs.core._checks import Count, checked, require_at_most
 from bloqs.core.gates import cnots, permute
 from bloqs.core.sizes import Size
@@ -51,6 +52,7 @@ class AbsoluteValue(StagedBloq):
     phase_bits: Count
     abs_bits: Count
     _symbol = "K"
+    _reads = "phase"
 
     def __attrs_post_init__(self) -> None:
         require_at_most(self, "abs_bits", "phase_bits")
@@ -73,14 +75,7 @@ class AbsoluteValue(StagedBloq):
         yield from complement
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        length, dropped = 2**self.phase_bits, self.phase_bits - self.abs_bits
-        held, x = np.ogrid[: 2**self.abs_bits, :length]
-        sign = x >> self.phase_bits - 1
-        complement = np.where(sign, length - 1 - x, x)
-        top, low = np.divmod(complement, 2**dropped)
-        carry = (low + sign) >> dropped
-        written = ((held ^ top) + carry) % 2**self.abs_bits
-        return permute(state, written * length + x, inverse)
+        return permute(state, absolute_values(self.phase_bits, self.abs_bits), inverse)
 
     def __str__(self) -> str:
         return "K (AbsoluteValue)"

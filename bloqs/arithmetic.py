@@ -145,6 +145,7 @@ class ModularAdd(StagedBloq):
     """
 
     modulus: Count
+    _reads = "a"
 
     def registers(self) -> dict[str, Size]:
         return dict.fromkeys(("a", "b"), bits_for(self.modulus))
@@ -166,9 +167,11 @@ class ModularAdd(StagedBloq):
         count, place = ones(size, self.modulus)
         set_bits = sum((q.constant[place(i)] for i in range(1, count)), q.constant[place(0)])
         load_if_negative = call(FanOut(count), ctrl=q.sign, targets=set_bits)
+        subtract_constant = Undo(call(Add(size + 1), a=q.zero + q.constant, b=q.sign + q.b))
 
+        # Add a, subtract the modulus, and add the modulus back if that went below 0.
         yield add_a
-        yield from (load, Undo(call(Add(size + 1), a=q.zero + q.constant, b=q.sign + q.b)), load)
+        yield from (load, subtract_constant, load)
         yield from (load_if_negative, call(Add(size), a=q.constant), load_if_negative)
         # The sum stayed below the modulus exactly when the result is at least a.
         yield from (Undo(add_a), call(Add(size)), call(X, q=q.sign))
@@ -218,6 +221,7 @@ class GreaterThan(StagedBloq):
     cutoff: Bits | None = None
     _symbol = "G"
     _flips = "flag"
+    _reads = "x"
 
     def __attrs_post_init__(self) -> None:
         require_to_fit(self, "cutoff", self.size)

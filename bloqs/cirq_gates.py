@@ -13,7 +13,7 @@ from qualtran.bloqs.basic_gates import GlobalPhase
 
 from bloqs._kernels import tuning
 from bloqs.core._checks import require
-from bloqs.core._named_qubits import named_line
+from bloqs.core._named_qubits import named_line, wire_labels
 from bloqs.core._registers import GRADIENT
 from bloqs.core._wrappers import UnderControls, Undoes, forward_of, is_staged
 from bloqs.core.expand import Placed, callees, place, register_sizes, split
@@ -107,15 +107,7 @@ class BloqGate(cirq.Gate):
         return {1: self, -1: BloqGate(self.bloq.adjoint())}.get(power, NotImplemented)
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
-        labels = [name for name, size in self._sizes.items() for _ in range(size)]
-        first = next((place for place, name in enumerate(labels) if name != "ctrl"), 0)
-        labels[first] = f"{self.bloq}: {labels[first]}"
-        return ["@" if label == "ctrl" and not self._is_wrapped else label for label in labels]
-
-    @property
-    def _is_wrapped(self) -> bool:
-        """Such a bloq's controls may be active on 0, so a dot could mislead."""
-        return isinstance(self.bloq, UnderControls) and not all(self.bloq.values)
+        return wire_labels(self.bloq, self._sizes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BloqGate) and self.bloq == other.bloq
@@ -304,11 +296,11 @@ def to_circuit(bloq: Bloq, *, cancel_inverses: bool = False) -> cirq.Circuit:
     Example:
         >>> from bloqs import GreaterThan, to_circuit
         >>> print(to_circuit(GreaterThan(2, cutoff=1)))
-        flag: ───G (GreaterThan): flag───
+        flag: ───X───
                  │
-        x[0]: ───x───────────────────────
+        x[0]: ───G───
                  │
-        x[1]: ───x───────────────────────
+        x[1]: ───G───
     """
     _require_numbers("to_circuit", bloq)
     operations = fast_operations(bloq, cancel_inverses=cancel_inverses)

@@ -28,7 +28,7 @@ from bloqs.core import control
 from bloqs.core._checks import checked
 from bloqs.core._composite import build_composite
 from bloqs.core._qualtran_costs import measure_workspace, static_cost
-from bloqs.core._registers import GRADIENT, SHORT_NAMES, dtype_of
+from bloqs.core._registers import GRADIENT, dtype_of, short_name
 from bloqs.core._wrappers import Undoes, forward_of
 from bloqs.core.abbreviation import written_out
 from bloqs.core.fold import tally
@@ -42,6 +42,7 @@ __all__ = ["GRADIENT", "Controlled", "Inverse", "StagedBloq", "forward_of", "mea
 
 _UNWIRED = Registers()
 _MAX_LISTED_CALLS = 10**6
+_LETTERS_IN_BOX = 5
 
 
 class StagedBloq(Bloq):
@@ -53,13 +54,16 @@ class StagedBloq(Bloq):
 
     #: Registers that this bloq creates from |0>, and that its inverse returns to |0>.
     creates: ClassVar[tuple[str, ...]] = ()
-    #: A register whose value the bloq keeps, and at whose 0 it does nothing. A control masks it.
+    #: If the bloq only reads a register, and does nothing when that register is 0, name it here.
+    #: A control then only has to pass the bloq either that register's value or 0.
     switch: ClassVar[str | None] = None
-    #: Types of callee without which the rest cancels. A control acts on these alone.
+    #: The types of the calls that do the real work. If the bloq would do nothing without them,
+    #: only they need a control.
     acts_through: ClassVar[tuple[type, ...]] = ()
-    #: For circuit diagrams: a short name, and a register that the bloq only flips.
+    #: For circuit diagrams: a short name, a register that is only flipped, and one only read.
     _symbol: ClassVar[str | None] = None
     _flips: ClassVar[str | None] = None
+    _reads: ClassVar[str | None] = None
 
     @abc.abstractmethod
     def registers(self) -> dict[str, Size]:
@@ -152,13 +156,18 @@ class StagedBloq(Bloq):
         return static_cost(self, cost_key)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        fits_in_box = len(self.signature) == 1 and len(self._title) <= _LETTERS_IN_BOX
         if reg is None:
-            return Text(self._title)
+            return Text("" if fits_in_box else self._title)
+        if fits_in_box:
+            return directional_text_box(self._title, reg.side)
         if reg.name == "ctrl":
             return Circle()
         if reg.name == self._flips:
             return ModPlus()
-        return directional_text_box(SHORT_NAMES.get(reg.name, reg.name), reg.side)
+        if reg.name in (self._reads, self.switch):
+            return directional_text_box("In", reg.side)
+        return directional_text_box(short_name(reg.name), reg.side)
 
     @property
     def _title(self) -> str:
@@ -235,7 +244,7 @@ class Inverse(StagedBloq, Undoes):
         return self.forward
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        if reg is None or reg.side != Side.THRU:
+        if reg is None or reg.side != Side.THRU or len(self.signature) == 1:
             return super().wire_symbol(reg, idx)
         return self.forward.wire_symbol(reg, idx)
 

@@ -3,14 +3,18 @@
 A soquet is passed on whole, and is split only when a callee wants its qubits in another grouping.
 """
 
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+from attrs import frozen
 from qualtran import (
     Bloq,
     BloqBuilder,
+    QAny,
     QBit,
     QDType,
+    QUInt,
     Register,
     Side,
     Soquet,
@@ -18,12 +22,33 @@ from qualtran import (
     check_dtypes_consistent,
 )
 from qualtran.bloqs.bookkeeping import Partition
+from qualtran.drawing import WireSymbol, directional_text_box
 
+from bloqs.core._registers import short_name
 from bloqs.core.expand import callees, place, register_sizes, split
 
 _Qubits: TypeAlias = tuple[int, ...]
 # Qualtran's classical simulation of a Partition holds its value in a 64-bit integer.
 _MOST_PARTITIONED = 62
+
+
+@frozen
+class _Partition(Partition):
+    """Qualtran's own always has a `QAny` on its wide side, and draws a wire to a number in red."""
+
+    is_number: bool = False
+
+    @cached_property
+    def lumped_dtype(self) -> QDType:
+        return QUInt(self.n) if self.is_number else QAny(self.n)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return super().wire_symbol(reg, idx)
+        return directional_text_box(short_name(reg.name), reg.side)
+
+    def __str__(self) -> str:
+        return "Partition" if self.partition else "Unpartition"
 
 
 def _words(register: Register, qubits: _Qubits) -> list[_Qubits]:
@@ -35,11 +60,13 @@ def _words(register: Register, qubits: _Qubits) -> list[_Qubits]:
 class _Soquets:
     """The soquets on numbered qubits. A qubit without one is |0> and not yet allocated."""
 
-    def __init__(self, builder: BloqBuilder) -> None:
+    def __init__(self, builder: BloqBuilder, registers: dict[str, _Qubits]) -> None:
         self._builder = builder
+        # A Partition keeps the name x for its wide side.
+        self._names = {qubits: name for name, qubits in registers.items() if name != "x"}
         self._live: dict[_Qubits, Soquet] = {}
         self._word_of: dict[int, _Qubits] = {}
-        self._merges: dict[_Qubits, tuple[Partition, list[_Qubits]]] = {}
+        self._merges: dict[_Qubits, tuple[tuple[Register, ...], list[_Qubits]]] = {}
 
     def put(self, register: Register, qubits: _Qubits, soquets: SoquetT) -> None:
         for word, soquet in zip(_words(register, qubits), np.ravel(soquets), strict=True):
@@ -72,23 +99,29 @@ class _Soquets:
     def _split(self, word: _Qubits) -> None:
         """Into the words that it was merged from, or else into qubits."""
         if word in self._merges:
-            partition, parts = self._merges.pop(word)
-            soquets = self._builder.add_t(partition, x=self._release(word))
+            registers, parts = self._merges.pop(word)
+            whole = self._release(word)
+            is_number = isinstance(whole.reg.dtype, QUInt)
+            partition = _Partition(len(word), registers, is_number=is_number)
+            soquets = self._builder.add_t(partition, x=whole)
         else:
             parts, soquets = [(qubit,) for qubit in word], self._builder.split(self._release(word))
         for part, soquet in zip(parts, soquets, strict=True):
             self._hold(part, soquet)
 
-    def _merged(self, word: _Qubits) -> Soquet | None:
+    def _merged(self, word: _Qubits, dtype: QDType) -> Soquet | None:
         """If the word is some whole registers end to end, they are merged in one step."""
         parts = list(dict.fromkeys(self._word_of.get(qubit, ()) for qubit in word))
         is_whole = sum(parts, ()) == word and min(map(len, parts)) > 1
         if not is_whole or len(parts) == 1 or len(word) > _MOST_PARTITIONED:
             return None
-        soquets = {f"x{place}": self._release(part) for place, part in enumerate(parts)}
+        soquets = {
+            self._names.get(part, f"part{place}"): self._release(part)
+            for place, part in enumerate(parts)
+        }
         registers = tuple(Register(name, each.reg.dtype) for name, each in soquets.items())
-        partition = Partition(len(word), registers)
-        self._merges[word] = partition, parts
+        self._merges[word] = registers, parts
+        partition = _Partition(len(word), registers, is_number=isinstance(dtype, QUInt))
         return self._builder.add(partition.adjoint(), **soquets)
 
     def _take_word(self, word: _Qubits, dtype: QDType) -> Soquet:
@@ -98,7 +131,7 @@ class _Soquets:
             return self._release(word)
         if self._word_of.keys().isdisjoint(word):
             return self._builder.allocate(dtype=dtype)
-        if len(word) > 1 and (merged := self._merged(word)) is not None:
+        if len(word) > 1 and (merged := self._merged(word, dtype)) is not None:
             return merged
         for qubit in word:
             while len(self._word_of.get(qubit, ())) > 1:
@@ -110,7 +143,7 @@ class _Soquets:
 def build_composite(bloq: Bloq, builder: BloqBuilder, inputs: dict[str, SoquetT]) -> dict[str, Any]:
     placed = place(bloq)
     own = split(register_sizes(bloq), placed.qubits)
-    soquets = _Soquets(builder)
+    soquets = _Soquets(builder, own)
     for register in bloq.signature.lefts():
         soquets.put(register, own[register.name], inputs[register.name])
     for callee, qubits, _ in callees(placed):

@@ -1,8 +1,10 @@
-"""Cirq qubits that a diagram labels by their register."""
+"""What a Cirq diagram shows: qubits labelled by their register, and a bloq's mark on each."""
 
 from typing import Any
 
 import cirq
+from qualtran import Bloq, Register
+from qualtran.drawing import Circle, ModPlus, TextBox
 
 
 class LineQubit(cirq.LineQubit):
@@ -37,3 +39,28 @@ def named_line(sizes: dict[str, int]) -> list[cirq.LineQubit]:
         for place in range(size)
     )
     return [LineQubit(x, label) for x, label in enumerate(labels)]
+
+
+def wire_labels(bloq: Bloq, sizes: dict[str, int]) -> list[str]:
+    """The bloq's name on each qubit that it changes, and Cirq's usual marks on the others."""
+    title = bloq._title
+    labels = [
+        _mark(bloq, register, index) or title
+        for register in bloq.signature
+        if register.name in sizes
+        for index in register.all_idxs()
+        for _ in range(register.bitsize)
+    ]
+    if title in labels:
+        return labels
+    # No mark would say which bloq this is, as for a comparator, which only reads and flips.
+    return [title if label == "In" else label for label in labels]
+
+
+def _mark(bloq: Bloq, register: Register, index: tuple[int, ...]) -> str | None:
+    symbol = bloq.wire_symbol(register, index)
+    if isinstance(symbol, Circle):
+        return "@" if symbol.filled else "(0)"
+    if isinstance(symbol, ModPlus):
+        return "X"
+    return "In" if symbol == TextBox("In") else None

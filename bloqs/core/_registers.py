@@ -11,14 +11,22 @@ _NUMBERS = frozenset(
     | {"address", "target", "word", "source", "copy", "a", "b", "x"}
 )
 #: Qualtran's circuit diagrams have room for about five letters in a box.
-SHORT_NAMES = {
+_SHORT_NAMES = {
     "column": "col",
     "walk_row": "row'",
     "walk_face": "face'",
     "address": "In",
+    "source": "src",
     "target": "out",
+    "carry_in": "c",
+    "carry_out": "c'",
+    "x": "reg",  # a box with an x in it looks like the gate X
     GRADIENT: "∇",
 }
+
+
+def short_name(name: str) -> str:
+    return _SHORT_NAMES.get(name, name)
 
 
 def dtype_of(name: str, size: Size) -> QDType:

@@ -5,7 +5,7 @@ import copy
 import cirq
 import numpy as np
 import pytest
-from qualtran import QBit, QUInt
+from qualtran import CtrlSpec, QBit, QUInt
 from qualtran.bloqs.bookkeeping import Join, Split
 from qualtran.drawing import Circle, GraphvizCallGraph, ModPlus, get_musical_score_data
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value, query_costs
@@ -15,10 +15,11 @@ from qualtran.testing import assert_valid_bloq_decomposition
 import bloqs
 import qtsvd
 from bloqs.catalogue import COMPONENTS, PARTS, Setting
+from bloqs.cirq_gates import BloqGate
 from estimates.costs import Meter
 
 TENSOR = bloqs.StoredTensor.from_array(np.arange(48.0).reshape(4, 4, 3))
-ENCODING = bloqs.Encoding(TENSOR, bloqs.Qroam(6))
+ENCODING = bloqs.Encoding(TENSOR, bloqs.Qroam(6), conjugate=True)
 SETTING = Setting(ENCODING, 3, 2, degree=70, runnable=True)
 
 
@@ -90,6 +91,29 @@ def test_a_control_is_a_dot_and_a_flipped_flag_a_plus():
         assert controlled.wire_symbol(controlled.signature[0]) == Circle()
     comparator = bloqs.GreaterThan(3, 1)
     assert comparator.wire_symbol(comparator.signature.get_left("flag")) == ModPlus()
+
+
+@pytest.mark.parametrize("name", ["p-dagger-q", "reflection-p", "reflection-q", "qtsve"])
+def test_a_wire_keeps_its_type_through_a_partition(name):
+    """`show_bloq(..., "dtype")` draws a wire in red if the types at its ends differ."""
+    for wire in COMPONENTS[name](SETTING).decompose_bloq().connections:
+        assert wire.left.reg.dtype == wire.right.reg.dtype
+
+
+@pytest.mark.parametrize(
+    ("bloq", "labels"),
+    [
+        (bloqs.QFT(2).adjoint(), "QFT† QFT†"),
+        (bloqs.GreaterThan(2, 1), "X G G"),
+        (bloqs.GreaterThan(2, 1).controlled(CtrlSpec(cvs=(0, 1))), "(0) @ X G G"),
+        (bloqs.AbsoluteValue(2, 1), "K In In"),
+        (bloqs.q_prime(TENSOR, bloqs.Qroam(6)), "In In Q' Q' Q' Q'"),
+        (bloqs.Walk(ENCODING).controlled().adjoint(), "@" + " W†" * 8),
+    ],
+    ids=str,
+)
+def test_cirq_writes_the_papers_symbol_on_the_qubits_that_change(bloq, labels):
+    assert cirq.circuit_diagram_info(BloqGate(bloq)).wire_symbols == tuple(labels.split())
 
 
 def test_a_results_circuit_names_its_wires_and_keeps_their_order():
