@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+import sympy
 from attrs import evolve, field, frozen
 
 from bloqs.core._checks import Bits, Count, Norm, checked, refuse
@@ -24,7 +25,6 @@ Entries = Literal["positive", "real", "complex"]
 _SIGNIFICANT_BITS = 62
 _MAX_DENSE_BITS = 18
 _MAX_EXPORTED_BITS = 26
-_UNSTORABLE = "a stored tensor has three axes and finite entries, not all zero"
 
 
 class Data:
@@ -243,21 +243,24 @@ def _scaled(values: np.ndarray) -> tuple[np.ndarray, float]:
     values = np.asarray(values, complex) if is_complex else np.asarray(values.real, float)
     peak = np.abs(values).max(initial=0)
     if not 0 < peak < np.inf:
-        raise InputError(_UNSTORABLE)
+        raise InputError("The entries of a stored tensor must be finite, and not all zero.")
     return divided(values, peak), float(peak)
 
 
 def _as_count(value: Any) -> Any:
     """A large count is often written as a float, such as 1e6."""
-    is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
-    return int(value) if is_whole else value
+    is_whole_float = isinstance(value, float) and value.is_integer()
+    return int(value) if is_whole_float or isinstance(value, np.integer | sympy.Integer) else value
 
 
 def _as_tuple(sides: Iterable[Size]) -> tuple[Size, ...]:
-    if not isinstance(sides, Iterable) or getattr(sides, "ndim", 1) > 1:
-        wanted = "three positive integers (for an array, call StoredTensor.from_array)"
+    is_flat = isinstance(sides, Iterable) and getattr(sides, "ndim", 1) == 1
+    shape = tuple(map(_as_count, sides)) if is_flat else ()
+    is_side = (is_symbolic(side) or (type(side) is int and side >= 1) for side in shape)
+    if len(shape) != 3 or not all(is_side):
+        wanted = "three positive integers or symbols (for an array, use StoredTensor.from_array)"
         refuse("StoredTensor", "shape", wanted, sides)
-    return tuple(map(_as_count, sides))
+    return shape
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -293,15 +296,14 @@ class StoredTensor:
     cells: Cells | None = None
     norm: Norm = field(default=1.0, eq=False, repr=False)
 
-    def __attrs_post_init__(self) -> None:
-        if len(self.shape) != 3 or any(not is_symbolic(n) and n < 1 for n in self.shape):
-            raise InputError(f"a shape is three positive integers, not {self.shape}")
-
     @classmethod
     def from_array(cls, values: np.ndarray) -> "StoredTensor":
         values, peak = _scaled(values)
         if values.ndim != 3:
-            raise InputError(_UNSTORABLE)
+            raise InputError(
+                f"A stored tensor has three axes, but this has {values.ndim}. For a matrix, give "
+                "matrix[:, :, None]."
+            )
         nonzeros, norm = int(np.count_nonzero(values)), peak * float(np.linalg.norm(values))
         return cls(values.shape, np.iscomplexobj(values), Data(values), nonzeros, norm=norm)
 

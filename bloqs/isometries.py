@@ -111,6 +111,11 @@ class Encoding:
         """What `face` needs after a filter to hold the tensor's own faces, if anything."""
         return None
 
+    @property
+    def _has_complex_faces(self) -> bool:
+        """If not, `conjugate` makes no difference."""
+        return self.tensor.is_complex or (self.transform == "fourier" and self.tensor.shape[2] > 2)
+
     @cached_property
     def _walker(self) -> Walker:
         blocks = 2**self.tensor.face_bits if self.by_face else 1
@@ -173,8 +178,8 @@ class PPrime(StagedBloq):
 
     def stages(self, q: Registers) -> Iterable[Stage]:
         yield call(self.norms, target=q.column)
-        needed = at_most(1, self.encoding.tensor.face_bits)
-        yield series(needed, self.copy, lambda _: {"source": q.walk_face, "copy": q.face})
+        copies = at_most(1, self.encoding.tensor.face_bits)  # a single face needs none
+        yield series(copies, self.copy, lambda _: {"source": q.walk_face, "copy": q.face})
 
     def __str__(self) -> str:
         return "P'"

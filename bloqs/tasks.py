@@ -1,12 +1,14 @@
 """Whole algorithms, from all zeros: spectrum, truncation and recommendation."""
 
+import warnings
 from collections.abc import Iterable
 
 from attrs import frozen
 
 from bloqs.core._checks import checked, refuse
 from bloqs.core.sizes import Size, is_symbolic
-from bloqs.errors import InputError
+from bloqs.errors import InputError, QtsvdWarning
+from bloqs.isometries import Encoding
 from bloqs.phase_estimation import PhaseEstimation, QtSVE
 from bloqs.preparations import Preparation, PrepareTensor, PrepareTensorRow
 from bloqs.staged_bloq import GRADIENT, StagedBloq
@@ -42,6 +44,21 @@ def _require_same_sizes(task: "Filtered | Spectrum", name: str) -> None:
             )
 
 
+def _warn_unless_conjugate(task: "Filtered | Spectrum", body: StagedBloq) -> None:
+    """The walk as the paper prints it is allowed, so that erratum 1 can be shown."""
+    encoding = getattr(getattr(body, "estimation", body), "encoding", None)
+    if not isinstance(encoding, Encoding) or encoding.conjugate:
+        return
+    has_data = encoding.tensor.data is not None or encoding.tensor.cells is not None
+    if has_data and encoding._has_complex_faces:
+        warnings.warn(
+            f"This {type(task).__name__} will give a wrong answer, because its walk is the one "
+            "that the paper prints. Build the encoding with conjugate=True; see erratum 1.",
+            QtsvdWarning,
+            stacklevel=4,
+        )
+
+
 @frozen(cache_hash=True, field_transformer=checked)
 class Filtered(StagedBloq):
     """A preparation, a filter and, if the encoding has one, its `ending` on the face register."""
@@ -54,6 +71,7 @@ class Filtered(StagedBloq):
         if "flag" not in self.filter.registers():
             refuse(self, "filter", "a bloq with a register `flag`, such as QsvtFilter", self.filter)
         _require_same_sizes(self, "filter")
+        _warn_unless_conjugate(self, self.filter)
 
     def registers(self) -> dict[str, Size]:
         return _with_row(self.preparation, self.filter)
@@ -163,6 +181,7 @@ class Spectrum(StagedBloq):
 
     def __attrs_post_init__(self) -> None:
         _require_same_sizes(self, "estimation")
+        _warn_unless_conjugate(self, self.estimation)
 
     def registers(self) -> dict[str, Size]:
         return _with_row(self.preparation, self.estimation)

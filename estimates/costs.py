@@ -1,11 +1,13 @@
 """What a bloq costs, read from its structure. docs/cost-model.md states the model."""
 
 import gc
+import numbers
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import sympy
 from attrs import frozen
 from qualtran import Bloq
 from qualtran.bloqs.mcmt import And
@@ -15,6 +17,7 @@ from bloqs.core.abbreviation import written_out
 from bloqs.core.angles import AXES
 from bloqs.core.fold import COUNT, DEPTH, WIDTH, Fold
 from bloqs.core.sizes import Size, collected, plain
+from bloqs.errors import InputError
 from bloqs.loading.part import LookupPart
 from bloqs.loading.shared_select import SharedSelect
 from bloqs.lookup import OracleLookup
@@ -196,6 +199,12 @@ def costs_of(bloq: Bloq, t_per_rotation: Size) -> Costs:
     Raises:
         UnknownCostError: The bloq, or one that it calls, has no structure to read a cost from.
     """
+    if not isinstance(bloq, Bloq):
+        given = f"the class {bloq.__name__}" if isinstance(bloq, type) else type(bloq).__name__
+        raise InputError(f"costs_of takes a bloq, such as Walk(encoding), and not {given}.")
+    is_number = isinstance(t_per_rotation, numbers.Real)
+    if not (t_per_rotation >= 0 if is_number else isinstance(t_per_rotation, sympy.Expr)):
+        raise InputError(f"t_per_rotation must be at least 0 or a symbol, not {t_per_rotation!r}.")
     return Costs(*map(written_out, vars(Meter().costs(bloq, t_per_rotation)).values()))
 
 

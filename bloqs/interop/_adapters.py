@@ -17,7 +17,7 @@ from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 
 from bloqs.arithmetic import Add, ModularAdd
 from bloqs.cirq_gates import sum_over_calls
-from bloqs.core._checks import checked
+from bloqs.core._checks import checked, require
 from bloqs.core.sizes import Size, is_symbolic
 from bloqs.errors import InputError
 from bloqs.interop._products import TProduct, TProductByCopy, TProductByFace
@@ -162,6 +162,7 @@ def as_block_encoding(encoding: Encoding, *, shares_gradient: bool = False) -> B
         ancilla: The block is the one in which this starts and ends at 0.
         resource: The phase gradient, if it is shared.
     """
+    require("as_block_encoding", "shares_gradient", shares_gradient, bool)
     product, tensor = _product(encoding), encoding.tensor
     faces = tensor.shape[2]
     alpha = (sympy.sqrt if is_symbolic(faces) else math.sqrt)(faces) * tensor.norm * product.share
@@ -185,6 +186,7 @@ def as_walk_operator(
         system, ancilla, resource: As for `as_block_encoding`. They are the walk's target, selection
             and junk registers. Its `prepare` is the identity.
     """
+    require("as_walk_operator", "shares_gradient", shares_gradient, bool)
     reflection = _AboutOutput(_product(encoding))
     if reflection.registers()["ancilla"] == 0:
         raise InputError("A tensor of one entry has no walk: its one angle is 0.")

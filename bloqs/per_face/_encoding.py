@@ -96,6 +96,10 @@ class FaceEncoding(Encoding):
         known = self.tensor.data is not None or self.tensor.cells is not None
         return FaceTransform(self.tensor.shape[2], self.memory, self.transform, known).adjoint()
 
+    @property
+    def _has_complex_faces(self) -> bool:
+        return self.faces.is_complex
+
     def as_stored(self, *, walk: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The L shares of the norm and the L x M x N unit faces, with the memory's rounding.
 

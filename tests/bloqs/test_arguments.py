@@ -1,12 +1,15 @@
 """Every public bloq refuses a wrong argument, with an error that names it."""
 
+import warnings
+
 import attrs
 import numpy as np
 import pytest
 
 import bloqs
 from bloqs.catalogue import COMPONENTS, Setting
-from bloqs.errors import InputError
+from bloqs.errors import InputError, QtsvdWarning
+from estimates.costs import costs_of
 
 SETTING = Setting.small(bloqs.Qrom(3))
 ENCODING, TENSOR, MEMORY = SETTING.encoding, SETTING.tensor, SETTING.memory
@@ -63,6 +66,12 @@ FINER = bloqs.Encoding(TENSOR, bloqs.Qrom(5))
         (lambda: bloqs.Truncation(ENCODING.prepare_tensor(), WALK), "register `flag`"),
         (lambda: bloqs.Truncation(WIDER.prepare_tensor(), SETTING.qsvt), "`column` has 3"),
         (lambda: bloqs.Spectrum(FINER.prepare_tensor(), QTSVE), "`gradient` has 5"),
+        (lambda: bloqs.StoredTensor("4x4x3"), "three positive integers"),
+        (lambda: bloqs.StoredTensor((4, 4, 2.5)), "three positive integers"),
+        (lambda: bloqs.StoredTensor(np.ones((3, 3, 3))), "StoredTensor.from_array"),
+        (lambda: bloqs.StoredTensor.from_array(np.eye(2)), r"matrix\[:, :, None\]"),
+        (lambda: costs_of(bloqs.Walk, 50), "not the class Walk"),
+        (lambda: costs_of(WALK, -1), "t_per_rotation must be at least 0"),
         (lambda: bloqs.to_circuit(ENCODING), "must be a Bloq"),
         (lambda: bloqs.to_circuit(COMPONENTS["walk"](Setting.symbolic())), "symbolic sizes"),
     ],
@@ -74,3 +83,40 @@ def test_a_likely_mistake_is_named(build, cause):
 
 def test_numpy_integers_are_sizes():
     assert bloqs.QtSVE(ENCODING, np.int64(3), np.int32(2)) == QTSVE
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "transform", "faces"),
+    [
+        (bloqs.Encoding, "fourier", 2),
+        (bloqs.Encoding, "fourier", 3),
+        (bloqs.Encoding, "hadamard", 4),
+        (bloqs.FaceEncoding, "fourier", 3),
+        (bloqs.FaceEncoding, "dct", 3),
+    ],
+)
+def test_the_printed_walk_is_warned_of_just_where_it_changes_the_answer(
+    kind, transform, faces, is_complex
+):
+    tensor = Setting.small(MEMORY, faces=faces, is_complex=is_complex).tensor
+    states, warned = [], []
+    for conjugate in (False, True):
+        setting = attrs.evolve(
+            SETTING, encoding=kind(tensor, bloqs.ExactAngles(), transform, conjugate)
+        )
+        with warnings.catch_warnings(record=True, action="always", category=QtsvdWarning) as seen:
+            truncation = setting.truncation
+        warned.append(bool(seen))
+        states.append(bloqs.to_circuit(truncation).final_state_vector())
+    kept = [state[: len(state) // 2] for state in states]
+    assert warned == [not np.allclose(*kept), False]
+
+
+def test_a_spectrum_and_a_recommendation_warn_of_the_printed_walk_too():
+    qtsve = bloqs.QtSVE(bloqs.Encoding(TENSOR, MEMORY), 3, 2)
+    with pytest.warns(QtsvdWarning, match="conjugate=True"):
+        bloqs.Spectrum(ENCODING.prepare_tensor(), qtsve)
+    with pytest.warns(QtsvdWarning, match="conjugate=True") as seen:
+        bloqs.Recommendation(ENCODING.prepare_tensor_row(0), bloqs.PaperFilter(qtsve, 1))
+    assert seen[0].filename == __file__

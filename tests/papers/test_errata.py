@@ -1,5 +1,6 @@
 """The evidence for papers/errata.md. A number pinned here is one that the page quotes."""
 
+import contextlib
 import math
 
 import cirq
@@ -11,6 +12,7 @@ from bloqs.absolute_value import AbsoluteValue
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.arithmetic import GreaterThan
 from bloqs.cirq_gates import simulated_sizes
+from bloqs.errors import QtsvdWarning
 from bloqs.filters import PaperFilter, PhaseFilter
 from bloqs.isometries import Encoding
 from bloqs.memories import ExactAngles
@@ -48,7 +50,8 @@ def state_in_cirq(tensor, bits, *, conjugate=True):
     selection = PhaseFilter(PhaseEstimation(encoding, bits), cutoff)
     if bits <= 5:
         selection = PaperFilter(QtSVE(encoding, bits, bits), cutoff)
-    bloq = Truncation(PrepareTensor(stored, memory), selection)
+    with contextlib.nullcontext() if conjugate else pytest.warns(QtsvdWarning, match="erratum 1"):
+        bloq = Truncation(PrepareTensor(stored, memory), selection)
     return list(simulated_sizes(bloq)), final_state(bloq) * np.linalg.norm(tensor)
 
 
