@@ -4,19 +4,19 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import attrs
-import cirq
 import numpy as np
 from attrs import frozen
 
+from bloqs._kernels.grover import GroverPlane
 from bloqs.amplitude_tree import AmplitudeTree
-from bloqs.cirq_gates import count_passes, simulated_sizes, to_circuit
 from bloqs.core._checks import Count, checked, refuse
 from bloqs.core.sizes import Size
 from bloqs.memories import ExactAngles
 from bloqs.phase_estimation import check_window, estimate_phase
 from bloqs.prepare_row import PrepareRow
 from bloqs.staged_bloq import GRADIENT, StagedBloq
-from bloqs.stages import Loop, Registers, Stage, Wires, call, series
+from bloqs.stages import Registers, Stage, Wires, call
+from bloqs.walk import powers_of
 from bloqs.zero_phases import ZeroReflection
 
 __all__ = ["AmplitudeEstimation", "GroverPowers", "GroverStep"]
@@ -41,11 +41,11 @@ class _OnAttempt(StagedBloq):
 
 @frozen(cache_hash=True, field_transformer=checked)
 class GroverStep(_OnAttempt):
-    """G: reflects about the good outcomes of a circuit, and then about its whole output.
+    """Reflects about the good outcomes of a circuit, and then about its whole output.
 
-    Let U be the attempt, and let Z project on the states whose `good` registers are 0. Then
+    Let U be the attempt, and let Z project on the states whose `good` registers are 0. The step is
 
-        G = U (2|0><0| - 1) U† (2Z - 1).
+        S = U (2|0><0| - 1) U† (2Z - 1).
 
     It turns U|0> through an angle phi, where cos^2(phi / 2) is the chance of a good outcome. It
     costs U, its inverse and two reflections about 0. A control acts on the reflections alone.
@@ -88,11 +88,11 @@ class GroverStep(_OnAttempt):
 
 @frozen(cache_hash=True, field_transformer=checked)
 class GroverPowers(_OnAttempt):
-    """Applies the `GroverStep` G as many times as the register `estimate` says.
+    """Applies the `GroverStep` S as many times as the register `estimate` says.
 
-        |t>|psi>  ->  |t> G^t |psi>.
+        |t>|psi>  ->  |t> S^t |psi>.
 
-    That takes 2^q - 1 controlled steps. A simulation runs the attempt only once, because G depends
+    That takes 2^q - 1 controlled steps. A simulation runs the attempt only once, because S depends
     on nothing but the attempt's output.
 
     Args:
@@ -115,43 +115,14 @@ class GroverPowers(_OnAttempt):
 
     def stages(self, q: Registers) -> Iterable[Stage]:
         step = GroverStep(self.attempt, self.good, has_control=True)
-        yield Loop(
-            "u",
-            self.bits,
-            lambda bit: [series(2**bit, step, lambda _: {"ctrl": q.estimate[-1 - bit]})],
-        )
+        yield powers_of(step, self.bits, q.estimate, "u")
 
     @cached_property
-    def _plane(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """Which states are good, the unit good and bad parts of U|0>, and the angle phi."""
-        sizes = simulated_sizes(self.attempt)
-        simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
-        output = simulator.simulate(
-            to_circuit(self.attempt, cancel_inverses=True),
-            qubit_order=cirq.LineQubit.range(sum(sizes.values())),
-        ).final_state_vector
-        is_good = np.zeros([2**size for size in sizes.values()], bool)
-        is_good[tuple(0 if name in self.good else slice(None) for name in sizes)] = True
-        parts = np.array([output * is_good.ravel(), output * ~is_good.ravel()])
-        good, bad = norms = np.linalg.norm(parts, axis=1)
-        units = parts / np.where(norms > 0, norms, 1)[:, None]
-        return is_good.ravel(), units, 2 * float(np.arctan2(bad, good))
+    def _plane(self) -> GroverPlane:
+        return GroverPlane(self.attempt, self.good)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        # G is a rotation in the plane of the two parts. Outside that plane it is 1 - 2Z.
-        is_good, units, angle = self._plane
-        flat, powers = state.reshape(len(state), 2**self.bits, -1), np.arange(2**self.bits)
-        good, bad = np.moveaxis(flat @ units.conj().T, -1, 0)
-        turns = powers * (-angle if inverse else angle)
-        cos, sin = np.cos(turns), np.sin(turns)
-        changes = (cos - (-1.0) ** powers) * good - sin * bad, sin * good + (cos - 1) * bad
-        flat[:, 1::2] *= np.where(is_good, -1, 1)
-        flat += np.stack(changes, axis=-1) @ units
-        return flat
-
-    @property
-    def passes(self) -> float:
-        return 4 + count_passes(self.attempt) / 2**self.bits
+        return self._plane.powers(state, self.bits, inverse)
 
 
 @frozen(cache_hash=True, field_transformer=checked)

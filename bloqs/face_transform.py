@@ -11,6 +11,7 @@ from qualtran import Bloq
 
 from bloqs.amplitude_tree import AngleTable
 from bloqs.core._checks import Count, checked
+from bloqs.core._cosine_sine import cosine_sine_factors, turned_qubit, with_signs_last
 from bloqs.core.gates import global_phase
 from bloqs.core.sizes import Size, bits_for, is_power_of_two, is_symbolic
 from bloqs.core.transforms import (
@@ -28,34 +29,6 @@ from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Interleaved, Registers, Stage, Wiring, call
 
 __all__ = ["DenseFourier", "DenseTransform", "FaceTransform"]
-
-
-def _factors(blocks: np.ndarray) -> Iterator[np.ndarray]:
-    """The angles of a block-diagonal unitary's phases and rotations, which alternate in time."""
-    half = blocks.shape[1] // 2
-    if half == 0:
-        yield np.angle(blocks)
-        return
-    splits = [scipy.linalg.cossin(block, half, half, separate=True) for block in blocks]
-    after, angles, before = (np.array(part) for part in zip(*splits, strict=True))
-    yield from _factors(before.reshape(-1, half, half))
-    yield angles
-    yield from _factors(after.reshape(-1, half, half))
-
-
-def _target(step: int, size: int) -> int:
-    """The qubit that rotation number `step`, from 1, turns."""
-    return size - (step & -step).bit_length()
-
-
-def _with_signs_last(factors: list[np.ndarray], size: int) -> Iterator[np.ndarray]:
-    """Real factors with one table of signs, at the end: a sign moved past a turn reverses it."""
-    signs = np.cos(factors[0]).ravel()
-    for step in range(1, 2**size):
-        reversals = signs.reshape(2 ** _target(step, size), 2, -1).prod(axis=1)
-        yield factors[2 * step - 1] * reversals
-        signs *= np.cos(factors[2 * step]).ravel()
-    yield np.angle(signs)
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -94,7 +67,7 @@ class DenseTransform(StagedBloq):
         for step in range(1, 2**size):
             if not has_real_matrix(self.transform):
                 yield None
-            yield _target(step, size)
+            yield turned_qubit(step, size)
         yield None
 
     @cached_property
@@ -102,9 +75,9 @@ class DenseTransform(StagedBloq):
         size = bits_for(self.length)
         own = transformed(np.eye(self.length), self.transform).T
         matrix = scipy.linalg.block_diag(own, np.eye(2**size - self.length))
-        factors = list(_factors(matrix[None]))
+        factors = list(cosine_sine_factors(matrix[None]))
         if has_real_matrix(self.transform):
-            factors = list(_with_signs_last(factors, size))
+            factors = list(with_signs_last(factors, size))
         tables = (AngleTable.from_turns(each / (2 * np.pi)) for each in factors)
         return [
             (MultiplexedPhase if target is None else MultiplexedRotation)(table, self.memory)
@@ -203,9 +176,9 @@ class FaceTransform(StagedBloq):
             yield call(DenseFourier(*dense), x=q.face)
         elif self._is_dense:
             yield call(DenseTransform(*dense, self.transform), x=q.face)
+        elif size != 0 and self.transform == "hadamard":
+            yield call(Hadamards(size), x=q.face)
         elif size != 0:
-            yield call(
-                Hadamards(size) if self.transform == "hadamard" else QFT(size).adjoint(), x=q.face
-            )
+            yield call(QFT(size).adjoint(), x=q.face)
         elif isinstance(self.transform, Unitary):
             yield global_phase(float(np.angle(self.transform.matrix[0, 0])))

@@ -34,7 +34,8 @@ class Spread(StagedBloq):
     def stages(self, q: Registers) -> Iterable[Stage]:
         def wiring(step: int) -> dict[str, Wires]:
             target = step + 1
-            return {"ctrl": q.x[target - (1 << target.bit_length() - 1)], "target": q.x[target]}
+            copies_so_far = 2 ** (target.bit_length() - 1)
+            return {"ctrl": q.x[target - copies_so_far], "target": q.x[target]}
 
         if self.size != 0:
             yield Call(CNOT, wiring, times=self.size - 1, rounds=bits_for(self.size))

@@ -100,7 +100,7 @@ class PhaseFilter(StagedBloq):
         gradient: The phase gradient, which is left as it is. See `WithGradient`.
 
     References:
-        docs/simulation.md compares the methods.
+        docs/filters.md compares the methods.
     """
 
     estimation: PhaseEstimation

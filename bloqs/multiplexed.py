@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from qualtran import Bloq
 
 from bloqs._kernels.plain import PlainForm, Qubits
+from bloqs._kernels.rotations import turn_about_y, turn_about_z
 from bloqs.amplitude_tree import AngleTable
 from bloqs.arithmetic import Add
 from bloqs.core._checks import checked
@@ -24,9 +25,6 @@ from bloqs.staged_bloq import StagedBloq
 from bloqs.stages import Interleaved, Loop, Registers, Stage, Wiring, call
 
 __all__ = ["MultiplexedPhase", "MultiplexedRotation"]
-
-# NumPy is slow on an innermost axis shorter than this.
-_SHORT_RUN = 8
 
 
 @frozen(cache_hash=True, field_transformer=checked)
@@ -107,41 +105,25 @@ class MultiplexedRotation(_Multiplexed):
         rotations: list[Bloq] = []
         if self.table.data is not None:
             steps = np.arange(count)
-            angles = walsh_transform(2 * self.table.radians(0))[steps ^ steps >> 1] / count**0.5
+            gray_codes = steps ^ (steps >> 1)
+            angles = walsh_transform(2 * self.table.radians(0))[gray_codes] / count**0.5
             rotations = [gate(float(angle)) for angle in angles]
 
         def calls() -> Iterator[tuple[Bloq, Wiring]]:
             for step, turn in enumerate(rotations or [gate(ANY_ANGLE)] * count, start=1):
                 yield turn, {"q": q.target}
                 if size:
-                    changed = min((step & -step).bit_length(), size)
+                    # A Gray code changes at the step's lowest 1, and wraps round at the end.
+                    lowest_one = step & -step
+                    changed = min(lowest_one.bit_length(), size)
                     yield CNOT, {"ctrl": q.address[-changed], "target": q.target}
 
         tally: dict[Bloq, Size] = dict(Counter(rotations)) or {gate(ANY_ANGLE): count}
         return Interleaved(tally | {CNOT: count * at_most(1, size)}, calls)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        phases = self._phases(inverse)[:, None]
-        pairs = state.reshape(len(state), len(phases), 2, -1)
-        zero, one = pairs[:, :, 0], pairs[:, :, 1]
-        if self.axis == "z":
-            zero *= phases.conj()
-            one *= phases
-        elif pairs.shape[3] >= _SHORT_RUN:
-            return np.matmul(_rotation_matrices(phases[:, 0]), pairs.view(float)).view(complex)
-        else:
-            for column in range(pairs.shape[3]):
-                left, right = zero[..., column], one[..., column]
-                moved = left * phases.imag.T
-                left *= phases.real.T
-                left -= right * phases.imag.T
-                right *= phases.real.T
-                right += moved
-        return state
-
-
-def _rotation_matrices(phases: np.ndarray) -> np.ndarray:
-    return np.stack([phases.real, -phases.imag, phases.imag, phases.real], 1).reshape(-1, 2, 2)
+        turn = turn_about_y if self.axis == "y" else turn_about_z
+        return turn(state, self._phases(inverse))
 
 
 @frozen(cache_hash=True, field_transformer=checked)

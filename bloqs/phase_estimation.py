@@ -23,7 +23,10 @@ def estimate_phase(
     powers: StagedBloq, bits: Size, window: PrepareRow | None, phase: Wires
 ) -> Iterable[Stage]:
     """Phase estimation of any unitary, if `powers` applies it as many times as `phase` says."""
-    yield call(Hadamards(bits), x=phase) if window is None else call(window, target=phase)
+    if window is None:
+        yield call(Hadamards(bits), x=phase)
+    else:
+        yield call(window, target=phase)
     yield call(powers)
     yield call(QFT(bits).adjoint(), x=phase)
 

@@ -31,7 +31,9 @@ class PrepareRow(StagedBloq):
 
     A row of zeros leaves the target at |0>. The bloq descends the row's binary tree, and turns one
     target qubit at each level by an angle from the memory. So it costs one lookup, one addition and
-    one inverse lookup for each target qubit, and one more of each if the entries are complex.
+    one inverse lookup for each target qubit, and one more of each if the entries are complex. In
+    `Qroam`, the levels share the part of their lookups that decodes the address, so a decomposition
+    shows them together as one "Shared select".
 
     To build the paper's operators, call `p_double_prime`, `q_prime` or `r`.
 

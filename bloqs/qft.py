@@ -7,6 +7,7 @@ import scipy.fft
 import sympy
 from attrs import frozen
 
+from bloqs._kernels.permutations import sums
 from bloqs.core._checks import Bits, Count, checked, require_at_most
 from bloqs.core.gates import CZ, H, T, cnot, cnots, halved_z, on_each, permute, phase
 from bloqs.core.sizes import Size, is_symbolic
@@ -41,7 +42,9 @@ class ControlledPhases(StagedBloq):
     def stages(self, q: Registers) -> Iterable[Stage]:
         first, others, count = q.targets[0], q.targets[1:], self.size - 1
         parity = cnot(q.ctrl, first)
-        yield from (on_each(T, 2, q.ctrl + first), parity, call(T.adjoint(), q=first), parity)
+        # A phase on both qubits, less the same phase on their parity, is a controlled phase.
+        yield on_each(T, 2, q.ctrl + first)
+        yield from (parity, call(T.adjoint(), q=first), parity)
         if count == 0:
             return
 
@@ -100,6 +103,7 @@ class QFT(StagedBloq):
         special = 2 if is_symbolic(self.size) else min(2, self.size)
         yield Loop("j", self.size - special, lambda j: transform_qubit(j + 2), descending=True)
         yield Loop("j", special, transform_qubit, descending=True)
+        # Three layers of CNOTs reverse the order of the qubits.
         pairs, mirrored = self.size // 2, q.x[::-1]
         for controls, targets in ((q.x, mirrored), (mirrored, q.x), (q.x, mirrored)):
             yield cnots(pairs, controls, targets)
@@ -159,6 +163,4 @@ class QFTAdder(StagedBloq):
         yield call(QFT(self.size).adjoint(), x=q.b)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        length = 2**self.size
-        a, b = np.ogrid[: 2**self.addend_size, :length]
-        return permute(state, a * length + (a + b) % length, inverse)
+        return permute(state, sums(self.addend_size, self.size), inverse)

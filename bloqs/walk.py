@@ -14,7 +14,7 @@ from bloqs.core.gates import ANY_ANGLE
 from bloqs.core.sizes import Size
 from bloqs.isometries import Encoding, Isometry
 from bloqs.staged_bloq import StagedBloq
-from bloqs.stages import Loop, Registers, Stage, Undo, call, series
+from bloqs.stages import Loop, Registers, Stage, Undo, Wires, call, series
 from bloqs.zero_phases import MultiplexedZeroRotation, ZeroReflection, ZeroRotation
 
 __all__ = [
@@ -248,6 +248,15 @@ class PhasedWalk(WalkStep):
         yield call(PhasedReflection(self.encoding, "Q", self.q_angle))
 
 
+def powers_of(step: StagedBloq, bits: Size, exponent: Wires, index: str) -> Stage:
+    """Bit j of `exponent`, counted from its low end, controls 2^j steps. `index` names that j."""
+
+    def steps_for(bit: Size) -> Iterable[Stage]:
+        yield series(2**bit, step, lambda _: {"ctrl": exponent[-1 - bit]})
+
+    return Loop(index, bits, steps_for)
+
+
 @frozen(cache_hash=True, field_transformer=checked)
 class ControlledPowers(StagedBloq):
     """Applies W as many times as the phase register says. It is the core of phase estimation.
@@ -277,12 +286,7 @@ class ControlledPowers(StagedBloq):
         return {"phase": self.bits} | self.encoding.registers()
 
     def stages(self, q: Registers) -> Iterable[Stage]:
-        walk = Walk(self.encoding, has_control=True)
-        yield Loop(
-            "j",
-            self.bits,
-            lambda bit: [series(2**bit, walk, lambda _: {"ctrl": q.phase[-1 - bit]})],
-        )
+        yield powers_of(Walk(self.encoding, has_control=True), self.bits, q.phase, "j")
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
         return self.encoding._walker.powers(state, inverse)

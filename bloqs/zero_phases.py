@@ -9,6 +9,7 @@ from attrs import frozen
 
 from bloqs._kernels import plain
 from bloqs._kernels.plain import PlainForm, Qubits
+from bloqs._kernels.rotations import turn_about_zero
 from bloqs.amplitude_tree import AngleTable
 from bloqs.core._checks import Angle, Bits, Count, checked, require
 from bloqs.core.gates import AND, ANY_ANGLE, CZ, X, Z, cnot, global_phase, on_each, phase, rotation
@@ -155,7 +156,7 @@ class ZeroRotation(_ZeroTest):
             yield from self._while_tested(q, flip, turn, flip)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        return _turn_about_zero(state, self.angle, inverse)
+        return turn_about_zero(state, self.angle, inverse)
 
     def _plain_form(self, qubits: Qubits) -> PlainForm:
         flip = plain.flip_if_zero(qubits[0], qubits[1:])
@@ -203,16 +204,9 @@ class MultiplexedZeroRotation(_ZeroTest):
             yield from self._while_tested(q, flip, turn, flip)
 
     def act(self, state: np.ndarray, inverse: bool) -> np.ndarray:
-        return _turn_about_zero(state, self.table.radians(self.memory.angle_bits), inverse)
+        return turn_about_zero(state, self.table.radians(self.memory.angle_bits), inverse)
 
     def _plain_form(self, qubits: Qubits) -> PlainForm:
         flag = self.table.address_bits
         flip = plain.flip_if_zero(qubits[flag], qubits[flag + 1 :])
         yield from (flip, self.rotation, flip)
-
-
-def _turn_about_zero(state: np.ndarray, angles: np.ndarray | float, inverse: bool) -> np.ndarray:
-    phases = np.exp((-1j if inverse else 1j) * np.multiply.outer(angles, [[1], [-1]]))
-    state[..., :1] *= phases
-    state[..., 1:] /= phases
-    return state

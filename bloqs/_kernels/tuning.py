@@ -15,7 +15,14 @@ def _passes_of_powers(bloq: Any) -> float:
     return passes_for_powers(bloq.bits, encoding.p.inputs + encoding.q.inputs, 2**qubits)
 
 
+def _passes_of_grover_powers(bloq: Any) -> float:
+    from bloqs.cirq_gates import count_passes  # which imports this module
+
+    return 4 + count_passes(bloq.attempt) / 2**bloq.bits
+
+
 PASSES: dict[str, Callable[[Any], float]] = {
+    "bloqs.amplitude_estimation.GroverPowers": _passes_of_grover_powers,
     "bloqs.face_transform.DenseTransform": lambda _: 4,
     "bloqs.filters.PhasedWalks": lambda bloq: passes_for_walks(bloq.steps),
     "bloqs.hadamards.Hadamards": lambda bloq: bloq.size,
