@@ -1,6 +1,7 @@
 """The catalogue of bloqs, from their docstrings and their examples."""
 
 import inspect
+import itertools
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -11,7 +12,6 @@ import bloqs
 from bloqs.catalogue import COMPONENTS, PARTS, Part, Setting
 from bloqs.memories import Oracle, Qroam, Qrom
 from docs._docstrings import WIDTH, markdown, summary
-from estimates.circuit_diagram import circuit_diagram
 from estimates.costs import Meter
 
 _INTRODUCTION = """\
@@ -19,61 +19,53 @@ _INTRODUCTION = """\
 
 <!-- Written by `make docs` from bloqs/catalogue/ and the docstrings. -->
 
-This page leads from each symbol in the paper to the bloq that implements it. It then describes
-[what a bloq is built from](#the-tensor-and-its-memory), [the paper's parts](#the-papers-parts),
-[whole algorithms and other bloqs](#whole-algorithms-and-other-bloqs), the
-[ways into Cirq and Qualtran](#into-cirq-and-qualtran) and, last, [our internals](#internals).
+This page leads from each symbol in the paper to the bloq that implements it. Each is one import, as
+in `from bloqs import Walk`."""
+_BELOW_THE_TABLE = """\
+The costs are those of one call for a real 64 x 64 x 8 tensor in `Qroam(angle_bits=12)`, with 8
+phase bits, 6 abs bits, 6 layers in an ansatz, and 50 T gates for each rotation. The qubits include
+all ancillas. The adder in the table adds 6 bits into 8, whereas K adds one bit and so costs less.
 
-## From the paper to the code
+- `qtsvd graph W` draws a part's call graph with its costs, and `qtsvd graph W --circuit` draws its
+  circuit. Any symbol from the table will do, in quotes if it has a prime or a space.
+- `help(Walk)` prints a part's description, in most cases with an example to run.
+- [The paper's parts in Python](composing.md) shows how to build, simulate, cost and draw them.
 
-Each name in the second column is one import, as in `from bloqs import Walk`. The costs are those of
-one call for a real 64 x 64 x 8 tensor in `Qroam(angle_bits=12)`, with 8 phase bits, 6 abs bits, 6
-layers in an ansatz, and 50 T gates for each rotation. The qubits include the phase gradient and
-all ancillas."""
-_EXAMPLE = """\
-The adder in the table adds 6 bits into 8. K adds a single bit, which is why K costs less.
+The rest of this page describes [the tensor and its memory](#the-tensor-and-its-memory) and
+[the paper's parts](#the-papers-parts) in full. It then lists [the other bloqs](#other-bloqs) and,
+last, [our internals](#internals)."""
+_MEMORIES = """\
+### Memories
 
-This builds a walk, simulates it in Cirq, and costs it. [Composing](composing.md) goes on to
-Qualtran's drawings and algorithms.
+A memory decides how a stored angle is looked up. Each but the last takes `angle_bits`, the bits of
+one angle. The [cost model](cost-model.md) compares them."""
+_FORMULAS = """\
+A bloq that reads stored angles also has the register `gradient`; see [`Encoding`](#encoding).
+An erratum is one of our [corrections to the paper](../papers/errata.md).
 
-```python
-import numpy as np
-
-from bloqs import Encoding, Qroam, StoredTensor, Walk, to_circuit
-from estimates.costs import costs_of
-
-tensor = StoredTensor.from_array(np.arange(12.0).reshape(2, 2, 3))
-walk = Walk(Encoding(tensor, Qroam(angle_bits=10)))
-state = to_circuit(walk).final_state_vector()
-costs = costs_of(walk, t_per_rotation=50)
-```
-
-`qtsvd graph W --out W.svg` draws a part's call graph with its costs, and `--circuit` draws its
-circuit. That command takes any symbol from the table, in quotes if it has a prime or a space.
-
-## How to read an entry
-
-An entry is the bloq's docstring, which `help()` also prints. A bloq that calls others is then drawn
-for a small example. Last come its exact costs, as formulas in these symbols.
+Each entry ends with the exact cost of one call in memory `Oracle`, the paper's model, where a query
+is counted but takes no T gate. [Symbolic costs](symbolic.md) has formulas for the real memories.
 
 | Symbol | Meaning |
 |---|---|
 | m, n, f | The tensor is real, and has the shape 2^m x 2^n x 2^f. |
-| f | It is at least 2 wherever the faces are transformed. |
 | b | The bits of a stored angle, at least 4. |
-| p, d | The phase bits and the abs bits. p is at least d + 3. |
-| D, R, K | The degree of a filter, the rounds of amplification, and the layers of an ansatz. |
+| p, d | The phase bits and the abs bits, where p is at least d + 3. |
+| K | The layers of an ansatz. Wherever K appears, f is at least 2. |
 | t | The T gates of one rotation. |
-
-The formulas are for memory `oracle`, the paper's model, in which a query is counted and takes no T
-gate. For a real memory, add a [lookup](#lookup) or its inverse for each query. The
-[formulas for whole algorithms](symbolic.md) do that."""
+| T_W | The T-count of one [walk](#walk). |"""
+_OTHERS = """\
+These are the whole algorithms, the cheaper filters and the bloqs that they need. Each is one import
+from `bloqs`, and `help()` describes it in full. The last column has names for `qtsvd graph`."""
+_NOT_BLOQS = "These are not bloqs, but they come from the same import."
 _INTERNALS = """\
-The bloqs above are made of these. You will meet them in a deep call graph, or if you write a memory
-of your own. Import each from its file; `help()` describes its arguments and registers."""
+You will meet these in a deep call graph, or if you write a memory of your own. Each has a docstring
+that says what it does. `qtsvd graph` takes the names in brackets."""
 
 _TABLED = Setting(bloqs.Encoding(bloqs.StoredTensor((64, 64, 8)), Qroam(12)), 8, 6, 1, layers=6)
-_INPUTS = ("StoredTensor", "Encoding", "FaceEncoding", "Qroam", "Qrom", "Qram", "Sparse", "Oracle")
+_INPUTS = ("StoredTensor", "Encoding")
+_MEMORY_NAMES = ("Qroam", "Qrom", "Qram", "Sparse", "Oracle", "ExactAngles")
+_WHOLE_ALGORITHMS = ("truncation", "recommendation", "spectrum-estimation", "qsvt-filter")
 _ADAPTERS = (
     "to_circuit",
     "simulate",
@@ -81,9 +73,16 @@ _ADAPTERS = (
     "as_walk_operator",
     "as_qubitization_qpe",
 )
-_WHOLE_ALGORITHMS = ("truncation", "recommendation", "spectrum-estimation", "qsvt-filter")
-_SHOWN_COSTS = {"t_count": "T-count", "memory_queries": "queries", "logical_qubits": "qubits"}
-_MOST_DRAWN_LINES = 32
+#: Which case a formula is for, where its bloq's arguments leave that open.
+_CASES = {
+    "reflection-p": " about P",
+    "reflection-q": " about Q",
+    "qft": " on p qubits",
+    "qft-adder": " of adding d bits into p",
+    "data-block-encoding": " for one face of the tensor",
+    "ansatz": ' of the kind "paper", for the faces of the tensor',
+    "variational-objective": ' with ansatzes of the kind "paper"',
+}
 
 
 def _table(headers: str, alignment: str, lines: Iterable[Sequence[str]]) -> str:
@@ -95,8 +94,12 @@ def _link(documented: Any) -> str:
     return f"[`{documented.__name__}`](#{documented.__name__.lower()})"
 
 
+def _path(documented: Any) -> str:
+    return documented.__module__.replace(".", "/") + ".py"
+
+
 def _file(documented: Any) -> str:
-    path = documented.__module__.replace(".", "/") + ".py"
+    path = _path(documented)
     return f"[{path.removeprefix('bloqs/')}](../{path})"
 
 
@@ -118,15 +121,6 @@ def _components_by_class() -> dict[Any, list[str]]:
     return groups
 
 
-def _drawing(name: str) -> str:
-    """Nothing for a leaf, or for a circuit that is too long to read at a glance."""
-    bloq = COMPONENTS[name](Setting.small(Qrom(3)))
-    if not isinstance(bloq, bloqs.StagedBloq):
-        return ""
-    text = circuit_diagram(bloq, depth=1).text(WIDTH)
-    return text if len(text.splitlines()) <= _MOST_DRAWN_LINES else ""
-
-
 def _gathered(cost: sympy.Expr, factors: Sequence[sympy.Expr]) -> sympy.Expr:
     """The cost as a polynomial in the first factor, whose coefficients are gathered by the rest."""
     if not factors:
@@ -143,74 +137,83 @@ def _tidied(cost: Any) -> str:
     ones = (each for each in cost.atoms(sympy.Min) if each.args[0] == 1 and each.is_positive)
     cost = cost.xreplace(dict.fromkeys(ones, sympy.S.One))
     factors = sorted((each for each in cost.atoms(sympy.Pow) if each.base == 2), key=str)
-    factors += [symbol for name in "RDKtb" for symbol in cost.free_symbols if symbol.name == name]
+    factors += [symbol for name in "Ktb" for symbol in cost.free_symbols if symbol.name == name]
     gathered = _gathered(cost, factors)
     is_proved_equal = sympy.expand(gathered - cost) == 0
     return min(str(cost), str(gathered), key=len) if is_proved_equal else str(cost)
 
 
 def _formulas(name: str, meter: Meter) -> str:
-    bloq = COMPONENTS[name](Setting.symbolic(Qrom if name == "lookup" else Oracle))
-    costs = vars(meter.costs(bloq, sympy.Symbol("t", integer=True, positive=True)))
-    shown = (cost for cost in _SHOWN_COSTS if costs[cost] != 0 or cost == "t_count")
-    lines = (f"{_SHOWN_COSTS[cost]:8}{_tidied(costs[cost])}" for cost in shown)
+    setting, t = Setting.symbolic(Oracle), sympy.Symbol("t", integer=True, positive=True)
+    costs, walk = (meter.costs(COMPONENTS[each](setting), t) for each in (name, "walk"))
+    t_count = _tidied(costs.t_count)
+    if costs.walk_calls not in (0, 1):
+        rest = sympy.expand(costs.t_count - costs.walk_calls * walk.t_count)
+        t_count = f"({_tidied(costs.walk_calls)})*T_W + {_tidied(rest)}".replace("+ -", "- ")
+    lines = [f"T-count {t_count}", f"qubits  {_tidied(costs.logical_qubits)}"]
+    if costs.memory_queries != 0:
+        lines.append(f"queries {_tidied(costs.memory_queries)}")
     return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent=" " * 8) for line in lines)
 
 
-def _heading(documented: Any) -> list[str]:
+def _entry(documented: Any) -> list[str]:
     arguments = ", ".join(inspect.signature(documented).parameters)
     call = f"`{documented.__name__}({arguments})`, in {_file(documented)}."
-    return [f"### {documented.__name__}", call]
+    return [f"### {documented.__name__}", call, *markdown(documented)]
 
 
-def _costs(name: str, meter: Meter, drawing: str = "") -> list[str]:
-    text = f"{drawing}\n\n{_formulas(name, meter)}".strip("\n")
-    return [f"The example `qtsvd graph {name}`:", f"```text\n{text}\n```"]
+def _entries_of_parts(meter: Meter) -> Iterator[str]:
+    for export, parts in itertools.groupby(PARTS, lambda part: part.export):
+        yield from _entry(getattr(bloqs, export))
+        for part in parts:
+            yield f"**Cost{_CASES.get(part.component, '')}**"
+            yield f"```text\n{_formulas(part.component, meter)}\n```"
 
 
-def _entries(groups: dict[Any, list[str]], meter: Meter) -> Iterator[str]:
-    for documented, names in groups.items():
-        yield from _heading(documented)
-        yield from markdown(documented)
-        for name in names:
-            yield from _costs(name, meter, _drawing(name) if name == names[0] else "")
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
-def _short_entries(groups: dict[Any, list[str]], meter: Meter) -> Iterator[str]:
-    for documented, names in groups.items():
-        yield from _heading(documented)
-        yield textwrap.fill(summary(documented), WIDTH)
-        for name in names:
-            yield from _costs(name, meter)
+def _source_link(documented: Any) -> str:
+    return f"[`{documented.__name__}`](../{_path(documented)})"
 
 
-def _contents(groups: Iterable[Any]) -> str:
-    lines = ([_link(each), summary(each)] for each in groups)
-    return _table("| Name | What it does |", "|---|---|", lines)
+def _summaries(names: Iterable[str]) -> str:
+    exports = (getattr(bloqs, name) for name in names)
+    lines = ([_source_link(each), summary(each)] for each in exports)
+    return _table("| Name | What it is |", "|---|---|", lines)
+
+
+def _others(groups: dict[Any, list[str]]) -> str:
+    lines = ([_source_link(kind), summary(kind), _listed(names)] for kind, names in groups.items())
+    return _table("| Name | What it does | To draw it |", "|---|---|---|", lines)
+
+
+def _internals(groups: dict[Any, list[str]]) -> str:
+    by_file: dict[str, list[str]] = {}
+    for kind, names in groups.items():
+        by_file.setdefault(_file(kind), []).append(f"{kind.__name__} ({_listed(names)})")
+    lines = ([file, ", ".join(by_file[file])] for file in sorted(by_file))
+    return _table("| File in bloqs/ | Bloqs |", "|---|---|", lines)
 
 
 def page() -> str:
     meter, groups = Meter(), _components_by_class()
     in_paper = {part.export for part in PARTS}
-    parts = {kind: names for kind, names in groups.items() if kind.__name__ in in_paper}
-    rest = {kind: names for kind, names in groups.items() if kind not in parts}
-    exported = {kind: names for kind, names in rest.items() if kind.__name__ in bloqs.__all__}
-    internals = {kind: names for kind, names in rest.items() if kind not in exported}
-    inputs: dict[Any, list[str]] = {getattr(bloqs, name): [] for name in (*_INPUTS, "ExactAngles")}
-    adapters: dict[Any, list[str]] = {getattr(bloqs, name): [] for name in _ADAPTERS}
+    others = {kind: names for kind, names in groups.items() if kind.__name__ not in in_paper}
+    exported = {kind: names for kind, names in others.items() if kind.__name__ in bloqs.__all__}
+    internals = {kind: names for kind, names in others.items() if kind not in exported}
     table = _table(
         "| In the paper | Here | What it does | Section | File in bloqs/ | T-count | Qubits |",
         "|---|---|---|---|---|---:|---:|",
         (_line_of(part, meter) for part in PARTS),
     )
-    blocks = [
-        _INTRODUCTION,
-        table,
-        _EXAMPLE,
-        *("## The tensor and its memory", _contents(inputs), *_entries(inputs, meter)),
-        *("## The paper's parts", *_entries(parts, meter)),
-        *("## Whole algorithms and other bloqs", _contents(exported), *_entries(exported, meter)),
-        *("## Into Cirq and Qualtran", _contents(adapters), *_entries(adapters, meter)),
-        *("## Internals", _INTERNALS, *_short_entries(internals, meter)),
-    ]
+    blocks = [_INTRODUCTION, table, _BELOW_THE_TABLE, "## The tensor and its memory"]
+    for name in _INPUTS:
+        blocks += _entry(getattr(bloqs, name))
+    blocks += [_MEMORIES, _summaries(_MEMORY_NAMES)]
+    blocks += ["## The paper's parts", _FORMULAS, *_entries_of_parts(meter)]
+    blocks += ["## Other bloqs", _OTHERS, _others(exported)]
+    blocks += [_NOT_BLOQS, _summaries(("FaceEncoding", *_ADAPTERS))]
+    blocks += ["## Internals", _INTERNALS, _internals(internals)]
     return "\n\n".join(blocks) + "\n"

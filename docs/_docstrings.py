@@ -7,6 +7,8 @@ from collections.abc import Iterator
 
 WIDTH = 100
 _HEADINGS = {"Args": "Arguments", "Registers": "Registers"}
+#: Nearly every bloq has this register, so the page explains it in one place.
+_SAID_ONCE = "gradient: The phase gradient, which is left as it is."
 
 
 def summary(documented: object) -> str:
@@ -15,7 +17,7 @@ def summary(documented: object) -> str:
 
 
 def markdown(documented: object) -> Iterator[str]:
-    """The paragraphs of the docstring, with its mathematics and its example as code."""
+    """The paragraphs of the docstring, with its mathematics as code and without its example."""
     prose, *sections = re.split(r"^(\w+):\n", inspect.getdoc(documented) or "", flags=re.MULTILINE)
     for paragraph in _paragraphs(prose):
         yield _code("text", paragraph) if paragraph.startswith(" ") else _filled(paragraph)
@@ -23,12 +25,9 @@ def markdown(documented: object) -> Iterator[str]:
         body = textwrap.dedent(indented)
         if name in _HEADINGS:
             yield f"**{_HEADINGS[name]}**"
-            yield "\n".join(map(_item, re.split(r"\n(?=\S)", body.strip())))
-        elif name == "Example":
-            yield "**Example**"
-            for paragraph in _paragraphs(body):
-                yield _code("pycon", paragraph) if ">>>" in paragraph else _filled(paragraph)
-        else:
+            entries = re.split(r"\n(?=\S)", body.strip())
+            yield "\n".join(_item(each) for each in entries if not each.startswith(_SAID_ONCE))
+        elif name != "Example":
             yield _filled(f"**{name}:** {body}")
 
 
@@ -41,6 +40,7 @@ def _code(language: str, text: str) -> str:
 
 
 def _filled(text: str, first: str = "", later: str = "") -> str:
+    text = re.sub(r"\bdocs/([\w-]+\.md)", r"[\1](\1)", text)
     # A line that began with one of these signs would start a list or a quotation.
     kept_together = re.sub(r" (?=[-+*>] |\d+\. )", "\0", " ".join(text.split()))
     lines = textwrap.wrap(
