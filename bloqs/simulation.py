@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from qualtran import Bloq
 from threadpoolctl import threadpool_limits
 
+from bloqs._for_costs_only import require_values
 from bloqs.cirq_gates import simulated_sizes, to_circuit, to_qubits
 from bloqs.core._checks import refuse
 from bloqs.core.arrays import divided
@@ -80,6 +81,7 @@ def simulate(bloq: Bloq, /, **inputs: ArrayLike) -> State:
     qubits = [qubit for register in to_qubits(bloq).values() for qubit in register]
     sizes = simulated_sizes(bloq)
     _require_registers(list(inputs), list(sizes))
+    require_values(bloq)
     if _BYTES_PER_AMPLITUDE * 2 ** len(qubits) > psutil.virtual_memory().available:
         raise TooLargeError(
             f"{bloq} has {len(qubits)} qubits, and their state vector does not fit in memory."

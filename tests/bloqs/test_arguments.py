@@ -9,6 +9,7 @@ import pytest
 import bloqs
 from bloqs.catalogue import COMPONENTS, Setting
 from bloqs.errors import InputError, QtsvdWarning
+from bloqs.walk import PhasedWalk
 from estimates.costs import costs_of
 
 SETTING = Setting.small(bloqs.Qrom(3))
@@ -79,6 +80,24 @@ FINER = bloqs.Encoding(TENSOR, bloqs.Qrom(5))
 def test_a_likely_mistake_is_named(build, cause):
     with pytest.raises(InputError, match=cause):
         build()
+
+
+@pytest.mark.parametrize(
+    ("bloq", "name"),
+    [
+        (bloqs.GreaterThan(2).controlled().adjoint(), "cutoff"),
+        (bloqs.Truncation(ENCODING.prepare_tensor(), bloqs.PaperFilter(QTSVE)), "cutoff"),
+        (bloqs.QsvtFilter(ENCODING, 2), "phases"),
+        (bloqs.Recommendation(ENCODING.prepare_tensor_row(), SETTING.qsvt), "index"),
+        (bloqs.Amplified(SETTING.truncation, 1), "angles"),
+        (bloqs.Interference(SETTING.truncation), "cell"),
+        (PhasedWalk(ENCODING), "angle"),
+    ],
+    ids=str,
+)
+def test_a_bloq_that_was_built_for_its_costs_is_not_simulated(bloq, name):
+    with pytest.raises(InputError, match=f"without its `{name}`"):
+        bloqs.simulate(bloq)
 
 
 def test_numpy_integers_are_sizes():
