@@ -86,7 +86,7 @@ def test_what_needs_the_array_names_the_ways_on(cli, spread, command, monkeypatc
         ({"shape": "4x4x4", "nonzeros": 65}, "more than the 64 cells"),
         ({"data": np.eye(2), "nonzeros": 2}, "measured from the FILE"),
         ({"data": np.eye(2), "success_probability": 0.5}, "measured from the FILE"),
-        ({"data": scattered(5000), "band": 0.3}, "give --tau or --tau-share"),
+        ({"data": scattered(20_000), "band": 0.3}, "give --tau or --tau-share"),
         ({"data": scattered(5000), "tau": 1e9}, "keeps nothing"),
         ({"data": scattered(5000), "task": "recommend", "row": 0}, "all zero"),
     ],
