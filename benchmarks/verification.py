@@ -42,7 +42,8 @@ def _verify(side: int | None) -> Callable[[], Any]:
 def verifying() -> Table:
     lines = []
     for name, side in {"Flights": None, f"{_SIDE}x{_SIDE} block encoding": _SIDE}.items():
-        _, peak, (seconds, result) = measure(_verify, side)
+        measured = measure(_verify, side)
+        peak, (seconds, result) = measured.peak_bytes, measured.answer
         if not result.passed:
             raise RuntimeError(result.failures[0])
         largest = next(each for each in result.components if each.name.startswith("Q'"))

@@ -71,7 +71,7 @@ def _entries(tree: AmplitudeTree) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         (addresses, positions), values = tree.cells.coordinates.array.T, tree.cells.values.array
     addresses, layers = np.divmod(addresses, 2**tree.layer_bits)
     cells, entry = distinct_rows(np.stack([addresses, positions], axis=1))
-    if len(cells) > tree.nonzeros:
+    if tree.nonzeros is not None and len(cells) > tree.nonzeros:
         raise InputError(f"this table has {len(cells):,} non-zeros, not {tree.nonzeros:,}")
     by_layer = np.zeros((len(cells), 2**tree.layer_bits), values.dtype)
     by_layer[entry, layers] = values

@@ -42,7 +42,7 @@ class Task(abc.ABC, Generic[_Output]):
     #: The options without which it can be costed, but not run or exported as gates.
     needed_to_run: ClassVar[tuple[str, ...]] = ()
     #: If it takes a method: the kind that will do, the default, and the options passed on to it.
-    method_kind: ClassVar[type[Method]] = Method
+    method_kind: ClassVar[type[Method]] = Method  # type: ignore[type-abstract]
     default_method: ClassVar[str | None] = None
     method_options: ClassVar[frozenset[str]] = frozenset()
     #: Whether it weighs singular values by a method's filter.

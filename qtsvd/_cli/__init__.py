@@ -3,30 +3,25 @@
 import gc
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import qtsvd
 from bloqs.errors import QtsvdError, QtsvdWarning
 from qtsvd._cli.commands import as_command
 from qtsvd._cli.streams import spell_out_unencodable
 
-COMMANDS = (
-    "spectrum",
-    "truncate",
-    "recommend",
-    "complete",
-    "readout",
-    "variational",
-    "estimate",
-    "verify",
-    "scaling",
-    "crossover",
-    "graph",
-    "export",
-    "sweep",
-    "report",
+HEADINGS = {
+    "Does it work?": ("truncate", "spectrum", "recommend", "complete", "readout", "variational"),
+    "What does it cost?": ("estimate", "graph", "scaling", "crossover", "verify", "export"),
+    "Many answers at once": ("report", "sweep"),
+}
+COMMANDS = tuple(name for names in HEADINGS.values() for name in names)
+_START = (
+    "To start, try: qtsvd estimate flights, qtsvd truncate flights or qtsvd graph W --circuit. "
+    "The word flights stands for the example data."
 )
 _ALLOCATIONS_PER_COLLECTION = 100_000
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -38,19 +33,42 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-def build_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+def _as_a_flag(option: Any) -> Any:
+    """Typer would show <bool> beside it, as if it took a value."""
+    option.metavar = ""
+    return option
 
-    @app.callback(help=qtsvd.__doc__)
+
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_a_flag(super().get_help_option(ctx))
+
+
+class _Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_a_flag(super().get_help_option(ctx))
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+    )
+
+    @app.callback(help=f"{qtsvd.__doc__}\n\n{_START}")
     def _root(
         version: Annotated[
-            bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+            bool,
+            typer.Option(
+                "--version", callback=_print_version, help="Print the version.", metavar=""
+            ),
         ] = False,
     ) -> None:
         pass
 
-    for name in COMMANDS:
-        app.command(name)(as_command(getattr(qtsvd, name)))
+    for heading, names in HEADINGS.items():
+        for name in names:
+            command = as_command(getattr(qtsvd, name))
+            app.command(name, cls=_Command, rich_help_panel=heading)(command)
     return app
 
 

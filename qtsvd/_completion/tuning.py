@@ -22,6 +22,8 @@ _THRESHOLDS = 32
 _AS_GOOD = 1.01
 _SHRINK_SHARES = _LEAST_SHARE * math.sqrt(2) ** np.arange(15)
 _USUAL_SHRINK = 4
+#: Noisy data has a plateau at the usual share, and its best one lies far above.
+_STARTS = (_USUAL_SHRINK, 7, 10)
 USUAL_SHRINK_SHARE = float(_SHRINK_SHARES[_USUAL_SHRINK])
 
 #: Given the SVD of a tensor, it returns the weight of each singular value.
@@ -65,13 +67,15 @@ class Tuner:
             yield Choice(self._error(centred.restored(centred.values)), centre, None)
             return
         svd = FaceSVD(Tensor(centred.values / centred.share_known), self.transform)
-        for share in [None] if given else _shares(svd):
-            weights = given or in_a_band(share, band)
+        tried: dict[float | None, Weights] = (
+            {None: given} if given else {share: in_a_band(share, band) for share in _shares(svd)}
+        )
+        for share, weights in tried.items():
             estimate = centred.restored(svd.rebuild(weights(svd)) * svd.tensor.norm)
             yield Choice(self._error(estimate), centre, share)
 
     def shrink_share(self, centre: str, first: Weights, passes: int) -> float:
-        """The share by which the later passes shrink. The search goes downhill from a usual one."""
+        """The share by which the later passes shrink. It is sought downhill from the best start."""
         centred = Centred(self.values, self.training, centre)
 
         @cache
@@ -85,7 +89,7 @@ class Tuner:
             )
             return last
 
-        best = _USUAL_SHRINK
+        best = min(_STARTS, key=error)
         while best + 1 < len(_SHRINK_SHARES) and error(best + 1) < error(best):
             best += 1
         while best > 0 and _AS_GOOD * error(best - 1) < error(best):

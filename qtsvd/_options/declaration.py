@@ -107,12 +107,12 @@ def shared(group: _Group) -> _Group:
 
 
 @cache
-def declarations(group: type[Options]) -> dict[str, Option]:
+def declarations(group: type) -> dict[str, Option]:
     return {each.name: each.metadata.get(Option) or _SHARED[each.name] for each in fields(group)}
 
 
 @cache
-def _checked_fields(group: type[Options]) -> list[tuple[str, Check, bool, bool]]:
+def _checked_fields(group: type) -> list[tuple[str, Check, bool, bool]]:
     return [
         (each.name, check, each.default is None, _admits_a_sequence(each.type))
         for each in fields(group)

@@ -58,7 +58,7 @@ def complete(options: CompleteOptions) -> CompleteResult:
     values, known = data.tensor.values, data.known
     held = hold_out(known, options.seed)
     tuner = held and Tuner(
-        values, known & ~held.tuning & ~held.scoring, held.tuning, options.transform
+        values, known & ~held.tuning & ~held.scoring, held.tuning, first.transform
     )
 
     from qtsvd._commands.complete.circuits import Circuits

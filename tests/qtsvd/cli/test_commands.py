@@ -37,6 +37,7 @@ def test_help_shows_a_few_common_options_and_then_the_groups(cli, command):
     panels.pop("Arguments", None)
     assert list(panels) == [name for name in ("Options", *ORDER) if name in panels]
     assert 3 <= len(re.findall(r"^│ [* ]{0,3}--", panels["Options"], re.MULTILINE)) <= 20
+    assert "<bool>" not in text + cli("--help").out
     assert command == "scaling" or "--columns" in panels["Reading the file"]
 
 
