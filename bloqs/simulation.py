@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import cirq
 import numpy as np
@@ -43,7 +44,8 @@ class State:
         It is not renormalised, so its squared norm is the chance of finding the others at 0.
         """
         others = len(self.registers) - len(registers)
-        return self._leading(registers)[(..., *[0] * others)].copy()
+        at_zero: tuple[Any, ...] = (..., *[0] * others)
+        return self._leading(registers)[at_zero].copy()
 
     def probabilities(self, *registers: str) -> np.ndarray:
         """The chance of each outcome if these registers are measured, with an axis for each."""

@@ -3,15 +3,12 @@
 A soquet is passed on whole, and is split only when a callee wants its qubits in another grouping.
 """
 
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
 from qualtran import (
     Bloq,
     BloqBuilder,
-    QAny,
     QBit,
     QDType,
     QUInt,
@@ -32,15 +29,8 @@ _Qubits: TypeAlias = tuple[int, ...]
 _MOST_PARTITIONED = 62
 
 
-@frozen
 class _Partition(Partition):
-    """Qualtran's own always has a `QAny` on its wide side, and draws a wire to a number in red."""
-
-    is_number: bool = False
-
-    @cached_property
-    def lumped_dtype(self) -> QDType:
-        return QUInt(self.n) if self.is_number else QAny(self.n)
+    """Qualtran's, with labels that fit in a circuit diagram."""
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         if reg is None:
@@ -49,6 +39,19 @@ class _Partition(Partition):
 
     def __str__(self) -> str:
         return "Partition" if self.partition else "Unpartition"
+
+
+class _NumberPartition(_Partition):
+    """Qualtran's always has a `QAny` on its wide side, and draws a wire to a number in red."""
+
+    @property
+    def lumped_dtype(self) -> QDType:
+        return QUInt(self.n)
+
+
+def _partition(dtype: QDType, registers: tuple[Register, ...]) -> Partition:
+    kind = _NumberPartition if isinstance(dtype, QUInt) else _Partition
+    return kind(dtype.num_qubits, registers)
 
 
 def _words(register: Register, qubits: _Qubits) -> list[_Qubits]:
@@ -101,9 +104,7 @@ class _Soquets:
         if word in self._merges:
             registers, parts = self._merges.pop(word)
             whole = self._release(word)
-            is_number = isinstance(whole.reg.dtype, QUInt)
-            partition = _Partition(len(word), registers, is_number=is_number)
-            soquets = self._builder.add_t(partition, x=whole)
+            soquets = self._builder.add_t(_partition(whole.reg.dtype, registers), x=whole)
         else:
             parts, soquets = [(qubit,) for qubit in word], self._builder.split(self._release(word))
         for part, soquet in zip(parts, soquets, strict=True):
@@ -121,8 +122,7 @@ class _Soquets:
         }
         registers = tuple(Register(name, each.reg.dtype) for name, each in soquets.items())
         self._merges[word] = registers, parts
-        partition = _Partition(len(word), registers, is_number=isinstance(dtype, QUInt))
-        return self._builder.add(partition.adjoint(), **soquets)
+        return self._builder.add(_partition(dtype, registers).adjoint(), **soquets)
 
     def _take_word(self, word: _Qubits, dtype: QDType) -> Soquet:
         while (held := self._word_of.get(word[0])) in self._merges and len(held) > len(word):

@@ -59,7 +59,7 @@ class Cut(Blocks):
     visited: bool = False
 
     @property
-    def word_bits(self) -> Size:  # type: ignore[override]
+    def word_bits(self) -> Size:
         return self.word.size
 
     @cached_property
