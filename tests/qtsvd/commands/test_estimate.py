@@ -112,7 +112,8 @@ def test_a_file_gives_its_gap_and_the_cost_over_repeats():
     assert row.expected_t_count == pytest.approx(row.t_count / row.success_probability, abs=1)
     by_shape = {"shape": flights.shape, "delta": row.delta, "method": "qsvt"}
     assert row.angle_bits < one(**by_shape).angle_bits
-    assert row.t_count == one(angle_bits=row.angle_bits, **by_shape).t_count
+    rounded_alike = one(flights, method="qsvt", angle_bits=row.angle_bits)
+    assert row.t_count < rounded_alike.t_count == one(angle_bits=row.angle_bits, **by_shape).t_count
 
 
 def test_a_rows_own_success_probability_and_hand_set_bits(check_tensor):
