@@ -2,14 +2,17 @@
 
 from decimal import Decimal
 
-_TIMES = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("s", 1))
-_SHORT_TIMES = (("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+_LONG_TIMES = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60))
+_SHORT_TIMES = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+_ROUNDS_TO_ONE = 0.9995
 
 
 def in_time_units(seconds: float) -> tuple[float, str]:
     """As a count of the unit that people would choose, and the name of that unit."""
-    units = (*_TIMES, *_SHORT_TIMES)
-    name, length = next((unit for unit in units if seconds >= 2 * unit[1]), units[-1])
+    # People say 90 minutes and 36 hours, but not 1,245 ms.
+    fitting = [unit for unit in _LONG_TIMES if seconds >= 2 * unit[1]]
+    fitting += [unit for unit in _SHORT_TIMES if seconds >= _ROUNDS_TO_ONE * unit[1]]
+    name, length = fitting[0] if fitting else _SHORT_TIMES[-1]
     return seconds / length, name
 
 
