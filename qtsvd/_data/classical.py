@@ -25,6 +25,7 @@ from bloqs.core.transforms import (
 )
 from bloqs.errors import InputError
 from qtsvd import _checks
+from qtsvd._data.sharing import shared_work
 from qtsvd._data.sources import as_tensor
 from qtsvd._data.tensor import Tensor, shape_text
 
@@ -66,6 +67,10 @@ class FaceSVD:
         self, tensor: Tensor, transform: Transform | ArrayLike = "fourier", *, vectors: bool = True
     ) -> None:
         self.tensor, self.transform = tensor, checked_transform(transform, tensor.shape[2])
+        shared, key = shared_work(tensor), (FaceSVD, self.transform)
+        if key in shared:
+            vars(self).update(vars(shared[key]))
+            return
         self.is_real = not np.iscomplexobj(tensor.values)
         self._halved = self.transform == "fourier" and self.is_real
         unit = divided(tensor.values, tensor.norm)
@@ -84,6 +89,13 @@ class FaceSVD:
             self.is_real = pairs is not None
             if pairs is not None:
                 self._tie_conjugates(faces, *pairs, vectors=vectors)
+        if vectors:
+            shared[key] = self
+
+    @staticmethod
+    def is_shared(tensor: object, transform: Transform) -> bool:
+        """Whether another command has taken this SVD already, so that it costs nothing."""
+        return (FaceSVD, transform) in shared_work(tensor)
 
     def _tie_conjugates(
         self, faces: np.ndarray, partners: np.ndarray, phases: np.ndarray, *, vectors: bool

@@ -23,6 +23,7 @@ from qtsvd._options.costing import Pricing
 from qtsvd._options.request import Request
 from qtsvd._options.sources import Shape
 from qtsvd._planning.accuracy import SAFE_CHANCE, Errors, on_errors, predicted_errors
+from qtsvd._planning.advice import may_gain_from_sparsity
 from qtsvd._planning.faces import angles_for
 from qtsvd._planning.gauge import Gauge
 from qtsvd._planning.plans import Planned, plan_from_data, plan_from_sizes, runnable_plan
@@ -31,7 +32,8 @@ from qtsvd._planning.rounding import MOST_MEASURED_FACES, Rounding
 # Up to this many bits of padded address, the tables are built from the data and its rounding is
 # measured. Above it, every stored bit counts as 1, and the angle bits must serve any data.
 _MAX_TABULATED_BITS = 24
-# The same, where larger tables would be slow to build and would not make the walk coarser.
+# The same, where larger tables would be slow to build and would not make the walk coarser, or
+# would be mostly zeros, for which memory sparse saves far more.
 _ALWAYS_TABULATED_BITS = 18
 _MAX_BITS_BY_FACE = 20
 _MOST_FOLLOWED_ROUNDS = 10_000
@@ -65,7 +67,8 @@ class Subject:
 
     def _is_tabulated(self, plan: Plan, memory: MemoryChoice) -> bool:
         most, plan = _MAX_TABULATED_BITS, plan.kind.measured(plan)
-        if memory.kind.follows_nonzeros or not plan.kind.coarse_walk:
+        is_sparse = may_gain_from_sparsity(self.nonzeros, self.shape)
+        if memory.kind.follows_nonzeros or is_sparse or not plan.kind.coarse_walk:
             most = _ALWAYS_TABULATED_BITS
         elif plan.per_face:
             is_measured = plan.kind.filters and self.shape[2] <= MOST_MEASURED_FACES
@@ -160,6 +163,7 @@ class Subject:
         self, planned: Planned, memory: MemoryChoice, pricing: Pricing, meter: Meter
     ) -> Priced:
         plan, angles = planned.plan, None
+        meter = shared_work(self.tensor).setdefault(Meter, meter)
         stored = StoredTensor(self.shape, self.is_complex, nonzeros=self.nonzeros)
         if self._is_tabulated(plan, memory):
             stored, angles = self.with_data, Rounding(self._gauge, plan, memory, meter).angles()

@@ -32,14 +32,10 @@ class TradeOff(NamedTuple):
     def chosen(self) -> Point:
         return _point(self.priced)
 
-    def points(self) -> list[Point]:
+    def points(self, meter: Meter | None = None) -> list[Point]:
         """What limits give, from the fewest qubits up to no limit."""
-        plan, tensor, angles, meter = (
-            self.priced.plan,
-            self.priced.tensor,
-            self.priced.angles,
-            Meter(),
-        )
+        plan, tensor, angles = self.priced.plan, self.priced.tensor, self.priced.angles
+        meter = meter or Meter()
         priced = partial(price, plan, tensor, self.memory, synthesis=self.synthesis)
 
         def within(limit: int | None) -> Point:

@@ -52,7 +52,8 @@ def start(options: RunOptions, request: Request, memory: AnyMemory | None = None
     if request.row is not None:
         tensor.row_index(request.row)
         may_stay_sparse = (may_choose or options.engine == "subspace") and chosen is None
-        if may_stay_sparse and (entries := if_best_kept_sparse(request, tensor)):
+        has_svd = FaceSVD.is_shared(tensor, request.transform)
+        if may_stay_sparse and not has_svd and (entries := if_best_kept_sparse(request, tensor)):
             request, run, held = sparse_run(entries, request, options.seed, progress)
             return Started(request, run.on_a_suitable_engine() if may_choose else run, held)
     svd = FaceSVD(as_tensor(tensor), request.transform, vectors=request.task.filters)
