@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bloqs.errors import InputError, QtsvdError, TooLargeError
+from bloqs.errors import InputError
 from estimates.memory_choice import MemoryChoice
 from estimates.tables import Table
 from qtsvd._checks import listed
@@ -155,17 +155,9 @@ def verify(options: _Options) -> VerifyResult:
     return _verify(options, LARGEST)
 
 
-def verification_summary(data: object, **options: Any) -> str:
-    """What `verify` finds, in a few sentences, or else why it could not be run in seconds."""
-    try:
-        return _verify(_Options(data, **options), QUICK)._answer()
-    except TooLargeError:
-        return (
-            "The costed gates were not run, because this circuit is too large to check in "
-            "seconds. The command qtsvd verify takes larger ones."
-        )
-    except QtsvdError as error:
-        return f"The costed gates were not run. {error}"
+def quick_verification(data: object, **options: Any) -> VerifyResult:
+    """As `verify`, but a circuit that would take more than seconds is too large."""
+    return _verify(_Options(data, **options), QUICK)
 
 
 def _verify(options: _Options, limits: Limits) -> VerifyResult:

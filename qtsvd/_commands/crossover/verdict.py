@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from estimates.tables import Phrase, Rounded
 from qtsvd._commands.crossover.race import Crossing, Shape, Timing
 from qtsvd._output.units import duration
 
@@ -12,32 +13,37 @@ def verdict(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> str:
 
 
 def answer(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> str:
+    return " ".join(sentences_of(timings, crossings))
+
+
+def sentences_of(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> list[str]:
     """Which is faster at the given shape, and where the circuit first wins. Loading is left out."""
     here = [each for each in timings if each.shape == timings[0].shape]
     real = [each for each in here if not each.is_black_box]
     timed = [each for each in real or here if each.quantum_seconds]
     classical, at = min(here[0].filter_seconds, here[0].svd_seconds), sides(here[0].shape)
     if not timed:
-        return (
+        return [
             f"At {at} a classical computer takes {duration(classical)}, and no real memory is "
             "within reach of the quantum hardware."
-        )
+        ]
     best = min(timed, key=lambda each: each.quantum_seconds or 0)
     seconds = best.quantum_seconds or 0
-    circuit = (
-        f"{duration(seconds)} on {best.physical_qubits:.1e} physical qubits, with "
-        f"{_memory_name(best)}{', the fastest real one' * (len(timed) > 1)}"
+    circuit = Phrase(
+        *(f"{duration(seconds)} on ", Rounded(best.physical_qubits or 0, 2), " physical qubits, "),
+        f"with {_memory_name(best)}{', the fastest real one' * (len(timed) > 1)}.",
     )
     if seconds < classical:
-        return (
-            f"At {at} the quantum circuit is faster, once the data is loaded. It takes {circuit}. "
-            f"A classical computer takes {duration(classical)}."
-        )
-    later = _first_win(crossings, {each.memory for each in timed})
-    return (
-        f"At {at} a classical computer is faster: it takes {duration(classical)}. The quantum "
-        f"circuit takes {circuit}. {later}"
-    )
+        return [
+            f"At {at} the quantum circuit is faster, once the data is loaded.",
+            Phrase("It takes ", circuit),
+            f"A classical computer takes {duration(classical)}.",
+        ]
+    return [
+        f"At {at} a classical computer is faster: it takes {duration(classical)}.",
+        Phrase("The quantum circuit takes ", circuit),
+        _first_win(crossings, {each.memory for each in timed}),
+    ]
 
 
 def remarks(timings: Sequence[Timing], crossings: Sequence[Crossing]) -> Iterator[str]:
@@ -74,9 +80,9 @@ def _first_win(crossings: Sequence[Crossing], memories: set[str]) -> str:
     if not wins:
         return "It does not win at any larger size that the hardware can reach."
     win = min(wins, key=lambda each: each.physical_qubits or 0)
-    return (
-        f"Even if loading the data is free, a win takes {win.physical_qubits:.1e} physical qubits "
-        f"and a tensor of {sides(win.shape)}, with memory {win.memory}."
+    return Phrase(
+        *("Even if loading the data is free, a win takes ", Rounded(win.physical_qubits or 0, 2)),
+        f" physical qubits and a tensor of {sides(win.shape)}, with memory {win.memory}.",
     )
 
 

@@ -1,19 +1,22 @@
-"""Sections as one HTML page, with each figure and table beside it as a file."""
+"""One HTML page, with the answers on its first screen and each figure and table beside it."""
 
 import base64
-from collections.abc import Callable, Sequence
+import numbers
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import jinja2
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from estimates.tables import Table
+from estimates.tables import Phrase, Rounded, Table, as_html
 from qtsvd._output.files import figure_bytes, replacing
 
-_SUFFIXES = {"csv": "csv", "md": "md", "latex": "tex"}
+_MOST_OPEN_NOTES = 2
 
 
 class Picture(NamedTuple):
@@ -21,15 +24,21 @@ class Picture(NamedTuple):
     caption: str
     #: A Matplotlib figure, or SVG.
     drawing: Figure | bytes
-    is_folded: bool = False
+    #: If it is folded away, the line that opens it.
+    fold: str | None = None
+    #: What is plotted, for a CSV file of the same name.
+    points: Table | None = None
 
 
 class Sheet(NamedTuple):
     name: str
     table: Table
-    #: Writes the files, where they should hold more than the page shows.
-    render: Callable[[str], str] | None = None
-    is_shown: bool = True
+    #: What the CSV file holds, if that is not the table shown.
+    csv: Table | None = None
+    #: With "files", the page only links to it.
+    shown: Literal["open", "folded", "files"] = "open"
+    #: Whether people see every digit, and not three.
+    is_exact: bool = False
 
 
 #: Text is a paragraph.
@@ -37,40 +46,104 @@ Part: TypeAlias = str | Picture | Sheet
 
 
 class Section(NamedTuple):
+    """Evidence, which is folded away under its title and its `finding`, one sentence."""
+
     title: str
+    finding: str
     parts: Sequence[Part]
 
 
-def write(
-    index: Path, title: str, summary: dict[str, str], sections: list[Section], is_example: bool
-) -> tuple[str, ...]:
+class Answer(NamedTuple):
+    """A `verdict` of one short sentence, and the `reasons` that follow it."""
+
+    question: str
+    verdict: str
+    reasons: Sequence[str] = ()
+
+    @property
+    def text(self) -> str:
+        return " ".join([self.verdict, *self.reasons])
+
+
+class Page(NamedTuple):
+    """The first screen is all but the `sections`, with the `exhibits` beside the answers."""
+
+    title: str
+    subject: str
+    answers: Sequence[Answer]
+    exhibits: Sequence[Picture | Sheet]
+    sections: Sequence[Section]
+    credit: str = ""
+
+
+def sentences(*each: str) -> Phrase:
+    """Joined by spaces, with their numbers still typeset. Empty ones are left out."""
+    return Phrase(*[part for sentence in each if sentence for part in (" ", sentence)][1:])
+
+
+def write(index: Path, page: Page) -> tuple[str, ...]:
     """Nothing in the folder changes until every file has been made. Returns the other files."""
-    files: dict[str, bytes] = {}
-
-    def prepared(part: Part) -> dict[str, object]:
-        if isinstance(part, Picture):
-            svg = part.drawing if isinstance(part.drawing, bytes) else figure_bytes(part.drawing)
-            files[f"{part.name}.svg"] = svg
-            # As an image, a drawing can run no script, and its ids cannot clash with another's.
-            source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-            return {"picture": part, "source": source}
-        if isinstance(part, Sheet):
-            formats = _SUFFIXES if part.is_shown else {"csv": "csv"}
-            render = part.render or part.table.render
-            made = {
-                f"{part.name}.{end}": render(format).encode() for format, end in formats.items()
-            }
-            files.update(made)
-            return {"sheet": part, "files": list(made)}
-        return {"text": part}
-
+    folder = _Folder()
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    template = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
-    parts = [(each.title, [prepared(part) for part in each.parts]) for each in sections]
-    html = environment.from_string(template).render(
-        title=title, summary=summary, sections=parts, is_example=is_example
+    environment.filters["typeset"] = lambda text: Markup(as_html(text))
+    here = resources.files(__package__)
+    html = environment.from_string(here.joinpath("page.html.jinja").read_text("utf-8")).render(
+        page=page,
+        style=Markup(here.joinpath("page.css").read_text("utf-8")),
+        exhibits=list(map(folder.add, page.exhibits)),
+        sections=[(each, list(map(folder.add, each.parts))) for each in page.sections],
     )
     with ExitStack() as stack:
-        for name, content in {index.name: html.encode(), **files}.items():
+        for name, content in {index.name: html.encode(), **folder.files}.items():
             stack.enter_context(replacing(index.with_name(name))).write_bytes(content)
-    return tuple(files)
+    return tuple(folder.files)
+
+
+class _Folder:
+    """Collects the files of each part, and gives the template what it needs to show that part."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+        self._said: set[str] = set()
+
+    def add(self, part: Part) -> dict[str, object]:
+        if isinstance(part, Picture):
+            return self._picture(part)
+        if isinstance(part, Sheet):
+            return self._sheet(part)
+        self._said.add(part)
+        return {"text": part}
+
+    def _picture(self, picture: Picture) -> dict[str, object]:
+        drawing = picture.drawing
+        svg = drawing if isinstance(drawing, bytes) else figure_bytes(drawing)
+        made = {f"{picture.name}.svg": svg}
+        if picture.points is not None:
+            made[f"{picture.name}.csv"] = picture.points.to_csv().encode()
+        self.files.update(made)
+        # As an image, a drawing can run no script, and its ids cannot clash with another's.
+        source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+        return {"picture": picture, "source": source, "files": list(made)}
+
+    def _sheet(self, sheet: Sheet) -> dict[str, object]:
+        table = sheet.table
+        if not sheet.is_exact:
+            table = replace(table, rows=[list(map(_rounded, row)) for row in table.rows])
+        texts = {"csv": (sheet.csv or table).to_csv(), "md": table.to_markdown()}
+        texts["tex"] = table.to_latex()
+        made = {f"{sheet.name}.{suffix}": text.encode() for suffix, text in texts.items()}
+        self.files.update(made)
+        listed = {"sheet": sheet, "files": list(made)}
+        if sheet.shown == "files":
+            return listed
+        notes = [note for note in dict.fromkeys(table.notes) if note not in self._said]
+        self._said.update(notes)
+        # The sections say what a table shows, so its own answer would be a repeat.
+        bare = Markup(replace(table, notes=(), answer="").to_html())
+        folds_notes = len(notes) > _MOST_OPEN_NOTES and sheet.shown == "open"
+        return listed | {"table": bare, "notes": notes, "folds_notes": folds_notes}
+
+
+def _rounded(cell: Any) -> Any:
+    is_number = isinstance(cell, numbers.Real) and not isinstance(cell, bool)
+    return Rounded(cell) if is_number else cell

@@ -1,16 +1,19 @@
-"""The runs of a report: in Cirq on as much of the tensor as is quick, and predicted on all."""
+"""The runs of a report: simulated as far as that is quick, and otherwise predicted."""
 
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from bloqs.core.sizes import bits_for
 from bloqs.errors import InputError, QtsvdError, QtsvdWarning
 from estimates.methods import Method, Paper
+from estimates.plan import Plan
+from estimates.tasks import Recommend
 from qtsvd._commands.recommend import RecommendResult, recommend
 from qtsvd._commands.report.study import Study, options_of
+from qtsvd._commands.simulate.results import RunResult
 from qtsvd._commands.truncate import TruncateResult, truncate
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.tensor import Tensor
@@ -18,16 +21,32 @@ from qtsvd._options.request import Request
 from qtsvd._planning.plans import plan_from_data
 from qtsvd._simulation.engines import predicted_seconds
 from qtsvd._simulation.run import Run
+from qtsvd._simulation.subspace import limits
 
 PAPER_BITS = 4
 LISTED = 10
 _QUICK_SECONDS = 10
 _QUICK_QUBITS = 23
+_QUICK_SUBSPACE_SECONDS = 15
+_HOW = {
+    "cirq": "simulated in Cirq",
+    "subspace": "simulated by its reflections",
+    "analytic": "predicted",
+}
 
 
 class Pair(NamedTuple):
+    """Two runs of one circuit, on the report's tensor or on a crop of it."""
+
     simulated: TruncateResult
     predicted: TruncateResult
+    tensor: Tensor
+    options: dict[str, Any]
+
+
+def how(run: RunResult) -> str:
+    """Which kind of run it is, in a few words."""
+    return _HOW[run.engine]
 
 
 class Runs:
@@ -36,7 +55,7 @@ class Runs:
 
     @cached_property
     def largest(self) -> Pair | None:
-        """The largest quick run of the report's method."""
+        """The largest quick run of the report's method in Cirq."""
         return self._largest(self.study.request)
 
     @cached_property
@@ -48,30 +67,55 @@ class Runs:
         return self._largest(request)
 
     @property
-    def is_simulated_whole(self) -> bool:
+    def is_whole_in_cirq(self) -> bool:
         return self.largest is not None and self.largest.simulated.shape == self.study.tensor.shape
 
     @cached_property
     def whole(self) -> TruncateResult:
-        """The truncation of the whole tensor, simulated if that is quick."""
-        if self.largest is not None and self.is_simulated_whole:
+        """The truncation of the whole tensor."""
+        if self.largest is not None and self.is_whole_in_cirq:
             return self.largest.simulated
+        return truncate(self.study.tensor, **self._quickly(self.study.plan))
+
+    @cached_property
+    def simulated(self) -> list[Pair]:
+        """Every simulation, beside its closed form."""
+        pairs = [pair for pair in (self.largest, self.of_the_paper) if pair is not None]
+        if self.whole.is_prediction or self.is_whole_in_cirq:
+            return pairs
+        tensor, options = self.study.tensor, self._quickly(self.study.plan) | {"engine": "analytic"}
+        return [Pair(self.whole, truncate(tensor, **options), tensor, options), *pairs]
+
+    @cached_property
+    def as_published(self) -> TruncateResult | None:
+        """The prediction for the paper's circuit at its own sizes, which no simulation reaches."""
         study = self.study
-        return truncate(study.tensor, method=study.predictor, engine="analytic", **study.options)
+        if not study.is_plain or isinstance(study.method, Paper):
+            return None
+        request = replace(study.request, method=Paper())
+        if not Paper().is_quick(plan_from_data(request, study.svd).plan):
+            return None
+        return truncate(study.tensor, method=Paper(), engine="analytic", **study.options)
 
     @cached_property
     def recommended(self) -> RecommendResult:
-        """With a list long enough to hold `LISTED` cells that have no value."""
+        """With lists long enough to hold `LISTED` cells, and as many columns, with no value."""
         study = self.study
         known = int(study.tensor.known[study.tensor.row_index(study.row)].sum())
+        plan = plan_from_data(replace(study.request, task=Recommend(), row=study.row), study.svd)
         return recommend(
-            study.tensor,
-            row=study.row,
-            count=known + LISTED,
-            method=study.method if self.is_simulated_whole else study.predictor,
-            engine="cirq" if self.is_simulated_whole else "analytic",
-            **study.options,
+            study.tensor, row=study.row, count=known + LISTED, **self._quickly(plan.plan)
         )
+
+    def _quickly(self, plan: Plan) -> dict[str, Any]:
+        """The options of a run on the whole tensor, by the most literal engine that is quick."""
+        study, tensor = self.study, self.study.tensor
+        if self.is_whole_in_cirq:
+            return {"method": study.method, "engine": "cirq", **study.options}
+        can_follow = study.predictor is study.method and limits.serves(plan, tensor.shape)
+        is_quick = can_follow and limits.Work.of(plan, tensor).seconds <= _QUICK_SUBSPACE_SECONDS
+        engine = "subspace" if is_quick else "analytic"
+        return {"method": study.predictor, "engine": engine, **study.options}
 
     def _largest(self, whole: Request) -> Pair | None:
         tensor = self.study.tensor
@@ -81,9 +125,9 @@ class Runs:
                 if _is_quick(crop, request):
                     options = options_of(request)
                     options |= {"method": request.method, "phase_bits": request.phase_bits}
-                    return Pair(
-                        truncate(crop, **options), truncate(crop, engine="analytic", **options)
-                    )
+                    simulated = truncate(crop, engine="cirq", **options)
+                    predicted = truncate(crop, engine="analytic", **options)
+                    return Pair(simulated, predicted, crop, options)
         return None
 
     def _for_crop(self, whole: Request, crop: Tensor) -> Request:

@@ -14,11 +14,16 @@ from estimates.memory_choice import MemoryChoice
 from estimates.methods import METHODS, Method
 from estimates.physical import Hardware
 from estimates.tasks import Recommend, Truncate
+from qtsvd._commands.crossover.command import crossover
+from qtsvd._commands.crossover.result import CrossoverResult
 from qtsvd._commands.estimate.command import estimate
 from qtsvd._commands.estimate.result import EstimateResult
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.simulate.notes import SPARSE_SHARE
+from qtsvd._commands.simulate.sparse import if_best_kept_sparse
 from qtsvd._data.classical import FaceSVD
+from qtsvd._data.holdout import Holdout
+from qtsvd._data.leading import LeadingSVD
 from qtsvd._data.target import Target
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import Accuracy, Filter
@@ -36,6 +41,7 @@ from qtsvd._planning.plans import (
 from qtsvd._planning.subject import Subject
 
 _QUICK_DEGREE = 4000  # a polynomial of this degree is designed in a few seconds
+_QUICK_ENTRIES = 2**18
 
 
 def options_of(request: Request) -> dict[str, Any]:
@@ -63,9 +69,7 @@ class Study:
         self.memory, self.hardware = memory, hardware
         self.method = cast(Method, given.with_default_method().method)
         self.svd = FaceSVD(tensor, given.transform)
-        asked, self.held = with_held_out_threshold(
-            replace(given, method=self.method), self.svd, seed
-        )
+        asked, self.held = self.hold_out(replace(given, method=self.method))
         self.asked = replace(asked, task=Truncate(), row=None)
         try:
             self.request, planned = runnable_plan(self.asked, self.svd)
@@ -79,6 +83,12 @@ class Study:
         if given.row is not None:  # refuse a row of which nothing is kept, before the long work
             plan_from_data(replace(self.request, task=Recommend(), row=given.row), self.svd)
         self._meter = Meter()
+
+    def hold_out(self, request: Request) -> tuple[Request, Holdout | None]:
+        """As `recommend` does it: on large sparse data, from the top of the spectrum alone."""
+        entries = if_best_kept_sparse(request, self.tensor) if request.holdout else None
+        svd = self.svd if entries is None else LeadingSVD(entries, request.transform).started()
+        return with_held_out_threshold(request, svd, self.seed)
 
     @property
     def has_fallen_back(self) -> bool:
@@ -96,6 +106,11 @@ class Study:
     @property
     def is_sparse(self) -> bool:
         return self.known_share <= SPARSE_SHARE
+
+    @property
+    def is_large(self) -> bool:
+        """Whether each circuit takes seconds to cost, since its tables are built from the data."""
+        return not self.is_sparse and self.tensor.values.size > _QUICK_ENTRIES
 
     @property
     def _may_stand_in(self) -> bool:
@@ -145,9 +160,16 @@ class Study:
         return list((ours | {self.memory.name: self.memory.given}).values())
 
     @cached_property
-    def costs(self) -> EstimateResult:
-        """Each method in each memory."""
-        return estimate(self.tensor, method=self._methods, memory=self.memories, **self.options)
+    def costs(self) -> list[EstimateRow]:
+        """Each method in each memory. A large tensor has one method alone in the other memories."""
+        if not self.is_large:
+            options = self.options | {"method": self._methods, "memory": self.memories}
+            return list(estimate(self.tensor, **options).rows)
+        rows = estimate(self.tensor, **self.circuit | {"memory": self.memories}).rows
+        rivals = [replace(row, physical=None) for row in self.machines.rows]
+        return [
+            each for row in rows for each in (rivals if row.memory == self.memory.name else [row])
+        ]
 
     @property
     def assumptions(self) -> dict[str, Any]:
@@ -157,7 +179,7 @@ class Study:
     @cached_property
     def machines(self) -> EstimateResult:
         """Each method in the chosen memory, on hardware."""
-        options = self.options | self.assumptions | {"details": True}
+        options = self.options | self.assumptions
         return estimate(
             self.tensor, method=self._methods, memory=self.memory.given, physical=True, **options
         )
@@ -173,3 +195,14 @@ class Study:
     @property
     def headline_method(self) -> Method:
         return next(each for each in self._methods if each.name == self.headline.method)
+
+    @property
+    def circuit(self) -> dict[str, Any]:
+        """The options that give another command the circuit of the headline."""
+        return {"method": self.headline_method, "memory": self.memory.given, **self.options}
+
+    @cached_property
+    def race(self) -> CrossoverResult:
+        """That circuit in each memory, against a classical computer."""
+        options = self.circuit | self.assumptions | {"memory": self.memories}
+        return crossover(self.tensor, seed=self.seed, **options)

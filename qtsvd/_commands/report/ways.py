@@ -18,7 +18,7 @@ from qtsvd._data.threshold import gap_middles
 from qtsvd._options.circuit import DEFAULT_BAND
 from qtsvd._options.request import Request
 from qtsvd._planning.advice import Price, cheaper_ways
-from qtsvd._planning.plans import Planned, plan_from_data, with_held_out_threshold
+from qtsvd._planning.plans import Planned, plan_from_data
 from qtsvd._simulation.run import walk_calls
 
 DEFAULT_HOLDOUT = 0.2
@@ -147,7 +147,7 @@ class Ways:
         if study.held is not None or not study.is_sparse:
             return study.held
         try:
-            return with_held_out_threshold(self.holdout_request, study.svd, study.seed)[1]
+            return study.hold_out(self.holdout_request)[1]
         except InputError as error:
             return str(error)
 

@@ -12,7 +12,7 @@ from bloqs.memories import MEMORIES
 from estimates.tasks import TASKS
 from qtsvd._commands import verify as module
 from qtsvd._planning import pricing, subject
-from qtsvd._verification.limits import LARGEST
+from qtsvd._verification.limits import LARGEST, QUICK
 from tests.qtsvd.verification.faults import Backwards
 
 DATA = np.random.default_rng(3).normal(size=(3, 4, 3))
@@ -116,7 +116,6 @@ def test_without_kickmix_it_says_how_to_get_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "kickmix", None)
     ran = cli("verify", "flights")
     assert ran.code == 2 and "pip install '.[verify]'" in ran.err
-    assert "pip install '.[verify]'" in module.verification_summary(SMALL)
 
 
 def test_too_many_entries_are_refused_before_the_svd(monkeypatch):
@@ -124,7 +123,8 @@ def test_too_many_entries_are_refused_before_the_svd(monkeypatch):
     matrix = sparse.coo_array(([1.0], ([0], [0])), (2**13, 2**13))
     with pytest.raises(qtsvd.TooLargeError, match=f"at most {LARGEST.entries:,}"):
         qtsvd.verify(matrix)
-    assert "too large to check in seconds" in module.verification_summary(matrix)
+    with pytest.raises(qtsvd.TooLargeError, match=f"at most {QUICK.entries:,}"):
+        module.quick_verification(matrix)
 
 
 def test_too_many_qubits_are_refused_before_any_table_is_built(monkeypatch):
@@ -151,11 +151,6 @@ def test_bad_input_names_its_cause(options, message):
 def test_very_short_angles_raise_no_false_alarm(angle_bits):
     verified(DATA, task="block-encoding", angle_bits=angle_bits)
     verified(DATA, task="block-encoding", angle_bits=angle_bits, per_face=True)
-
-
-def test_the_summary_for_a_report_is_the_answer():
-    assert module.verification_summary(SMALL) == qtsvd.verify(SMALL).tables()[0].answer
-    assert "not run. Memory oracle" in module.verification_summary(SMALL, memory="oracle")
 
 
 def test_a_controlled_attempt_by_face_passes_and_its_many_tables_share_a_line():

@@ -1,87 +1,158 @@
-"""What it costs, by method, memory, qubits and component."""
+"""Can it be done for less? The costs by method, memory, qubits and component."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from estimates.methods import Paper
-from estimates.tables import Table
-from qtsvd._commands.estimate.tables import savings
+from estimates.costs import Meter
+from estimates.tables import Phrase, Rounded, Table
+from qtsvd._commands.estimate.notes import on_the_papers_sizes
+from qtsvd._commands.estimate.tables import NumberTables, flat
 from qtsvd._commands.estimate.trade_off import plot_trade_offs
-from qtsvd._commands.graph.command import graph
 from qtsvd._commands.report.figures import costs as figures
-from qtsvd._commands.report.page import Picture, Section, Sheet
+from qtsvd._commands.report.page import Answer, Picture, Section, Sheet
+from qtsvd._commands.report.sections.recommendations import on_a_cheaper_holdout
 from qtsvd._commands.report.study import Study
+from qtsvd._commands.report.ways import Ways
+from qtsvd._output.ratios import times
+
+FOR_LESS = "Can it be done for less?"
+_KEY_FIGURES = ("walk_calls", "t_count", "logical_qubits", "run_time_seconds")
+_MOST_OPTIONS = 1  # on the first screen
+_METHODS = {
+    "paper": "paper is the circuit as published",
+    "qpe": "qpe is plain phase estimation, sized for eps",
+    "kaiser": "kaiser is phase estimation with a Kaiser window",
+    "qsvt": "qsvt applies a polynomial of the walk, with no phase register",
+}
+_MEMORIES = {
+    "oracle": "oracle is a black box",
+    "qrom": "qrom has the fewest qubits",
+    "qroam": "qroam trades qubits for T gates",
+    "qram": "qram has the least depth",
+    "sparse": "sparse holds the non-zeros alone",
+}
+
+
+def answer(ways: Ways) -> Answer:
+    """By a cheaper method and then, where they save several times, by other options."""
+    options = [*on_a_cheaper_holdout(ways), *ways.advice]
+    if len(options) > _MOST_OPTIONS:
+        options[_MOST_OPTIONS:] = ["The evidence on other filters has more."]
+    verdict, *reasons = _on_the_methods(ways.study)
+    if options and not verdict.startswith("Yes"):
+        verdict, reasons = "Yes, with other options.", []
+    return Answer(FOR_LESS, verdict, [*reasons, *options])
+
+
+def _on_the_methods(study: Study) -> Iterator[str]:
+    """Methods are compared only where they are known to reach the same accuracy."""
+    rows = study.machines.rows
+    fair = sorted((row for row in rows if row.budget.filter_error), key=lambda row: row.t_count)
+    rivals = [(f"method {row.method}", row.t_count) for row in fair[1:2]]
+    rivals[:0] = [
+        ("the paper's circuit", row.like_for_like_t_count)
+        for row in rows
+        if row.like_for_like_t_count
+    ]
+    if not (fair and rivals and fair[0].t_count):
+        yield f"Not by another method: none is known to beat {study.headline.method} here."
+        return
+    best, ((name, count), *others) = fair[0], rivals
+    if count <= best.t_count:
+        yield f"Not by another method: none needs fewer T gates than {name}."
+        return
+    yield (
+        f"Yes: {name} needs {times(count, best.t_count)} times as many T gates as method "
+        f"{best.method}."
+    )
+    also = (
+        f", at which {other} needs {times(n, best.t_count)} times as many" for other, n in others
+    )
+    yield f"That is at the same accuracy{''.join(also)}."
+    if best.method == "qsvt":
+        yield "In place of phase estimation, qsvt applies a polynomial of the paper's walk W."
+    if not study.is_plain:
+        yield "The paper's own circuit needs one gap, so it is not compared."
+
+
+def key_figures(study: Study) -> Sheet:
+    """The table of the first screen."""
+    rows = study.machines.rows
+    table = NumberTables(rows, study.hardware, _KEY_FIGURES).summary()[0]
+    notes = [
+        Phrase(
+            f"Method {row.method} has the register sizes as published. Sized for the same accuracy "
+            "as the others, it takes ",
+            *(Rounded(row.like_for_like_t_count), " T gates."),
+        )
+        for row in rows
+        if row.like_for_like_t_count and any(on_the_papers_sizes([row], 3))
+    ]
+    return Sheet("key-figures", replace(table, notes=notes))
 
 
 def methods_and_memories(study: Study) -> Section:
-    plot = figures.methods_and_memories(study.costs.rows)
+    rows = study.costs
+    real = [row for row in rows if not row._is_black_box]
+    cheapest = min(real, key=lambda row: row.t_count)
+    shallowest = min(real, key=lambda row: row.depth)
+    finding = f"Memory {cheapest.memory} takes the fewest T gates, and "
+    finding += f"{shallowest.memory} has" if shallowest.memory != cheapest.memory else "has"
+    finding += " the least depth."
+    methods = "; ".join(_METHODS[name] for name in _METHODS if any(x.method == name for x in rows))
+    memories = "; ".join(
+        _MEMORIES[name] for name in _MEMORIES if any(x.memory == name for x in rows)
+    )
+    text = (
+        f"A method is a way to keep the large singular values{': ' * bool(methods)}{methods}. A "
+        f"memory is the circuit that looks up the stored tensor: {memories}."
+    )
+    table = NumberTables(rows).summary()[0]
+    caption = "The T-count, depth and qubits, by method and by memory."
     return Section(
         "Methods and memories",
+        finding,
         [
-            " ".join(on_the_methods(study)),
-            Picture("resources", "T-count, depth and qubits of each method and memory", plot),
-            Sheet("resources", study.costs.tables()[0], study.costs.render),
+            text,
+            Picture("resources", caption, figures.methods_and_memories(rows)),
+            Sheet("resources", table, csv=flat(rows)),
         ],
     )
-
-
-def on_the_methods(study: Study) -> Iterator[str]:
-    rows = study.machines.rows
-    if comparison := savings(rows):
-        yield f"With memory {study.memory.name}: {comparison[0].lower()}{comparison[1:]}"
-    if len(rows) == 1:
-        yield f"Of the methods, only {rows[0].method} can make this filter."
-    elif not study.is_plain:
-        yield "Method paper needs one gap, so it is not compared."
 
 
 def qubits(study: Study) -> Section:
-    row = study.headline
+    row, meter = study.headline, Meter()
     named = {
-        str(each.method): each._trade_off.points()
-        for each in study.machines.rows
+        str(each.method): each._trade_off.points(meter)
+        for each in ([row] if study.is_large else study.machines.rows)
         if each._trade_off
     }
-    points = named[str(row.method)]
-    text = f"Memory {row.memory} trades no qubits for T gates here, so --max-qubits cannot help."
-    if len(points) > 1:
-        least = points[0]
-        text = (
-            f"--max-qubits makes memory {row.memory} read smaller blocks, for more T gates. Method "
-            f"{row.method} runs on as few as {least.logical_qubits:,} logical qubits with "
-            f"{least.t_count:,} T gates, against {row.logical_qubits:,} with {row.t_count:,}."
+    least, *others = named[str(row.method)]
+    finding = Phrase(f"Memory {row.memory} cannot trade T gates for fewer qubits here.")
+    if others:
+        finding = Phrase(
+            *(f"Method {row.method} fits in ", Rounded(least.logical_qubits), " logical qubits, "),
+            *("if it may take ", Rounded(least.t_count), " T gates."),
         )
     lines = [[method, *point] for method, curve in named.items() for point in curve]
     plot = plot_trade_offs(named, [curve[-1] for curve in named.values()])
-    return Section(
-        "Qubits against T gates",
-        [
-            text,
-            Picture("qubits", "T-count against logical qubits", plot),
-            Sheet(
-                "qubits", Table("", ["method", "logical_qubits", "t_count"], lines), is_shown=False
-            ),
-        ],
-    )
+    caption = "The T-count against the logical qubits, which --max-qubits limits."
+    table = Table("The points of this plot", ["method", "logical_qubits", "t_count"], lines)
+    return Section("Fewer qubits", finding, [Picture("qubits", caption, plot, points=table)])
 
 
 def by_component(study: Study) -> Section:
-    *_, budget, parts = study.machines.tables()
-    plot = Picture("components", "Where the T gates go", figures.components(study.headline))
-    text = f"With memory {study.memory.name}, for one attempt."
+    _, budget, parts = NumberTables(study.machines.rows).details(exact=True)
+    row = study.headline
+    name, count = max(row.breakdown.items(), key=lambda part: part[1])
+    share = count / (row.t_count or 1)
+    caption = "Where the T gates of one run go."
     return Section(
-        "Cost by component", [text, plot, Sheet("components", parts), Sheet("budget", budget)]
+        "Cost by component",
+        f"The largest share of the T gates, {share:.0%}, goes to {name}.",
+        [
+            Picture("components", caption, figures.components(row)),
+            Sheet("components", parts, shown="folded"),
+            Sheet("budget", budget, shown="folded"),
+        ],
     )
-
-
-def call_graph(study: Study) -> Section:
-    methods = {"call-graph": study.method}
-    if study.is_plain and not isinstance(study.method, Paper):
-        methods["call-graph-paper"] = Paper()
-    pictures: list[Picture] = []
-    for name, method in methods.items():
-        drawn = graph(
-            "truncate", study.tensor, method=method, memory=study.memory.given, **study.options
-        )
-        caption = f"The call graph of method {method.name}"
-        pictures.append(Picture(name, caption, drawn.picture(), is_folded=bool(pictures)))
-    return Section("Call graph", pictures)

@@ -1,53 +1,62 @@
-"""The machine that it takes, and its race with a classical computer."""
+"""What does it cost? The machine that it takes, and its race with a classical computer."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
 from estimates.physical import PhysicalCost
-from qtsvd._commands.crossover.command import crossover
-from qtsvd._commands.report.page import Part, Picture, Section, Sheet
+from estimates.tables import Phrase, Rounded
+from qtsvd._commands.crossover.verdict import sentences_of
+from qtsvd._commands.estimate.tables import NumberTables
+from qtsvd._commands.estimate.verdict import run_time
+from qtsvd._commands.report import released
+from qtsvd._commands.report.page import Answer, Picture, Section, Sheet, sentences
 from qtsvd._commands.report.study import Study
-from qtsvd._output.units import duration
+
+COSTS = "What does it cost?"
+
+
+def answer(study: Study) -> Answer:
+    row, here = study.headline, study.race.timings[0]
+    physical = cast(PhysicalCost, row.physical)
+    verdict = Phrase(
+        *("One run takes ", Rounded(row.t_count), " T gates on "),
+        *(Rounded(row.logical_qubits), " logical qubits."),
+    )
+    memory = f"That is for method {row.method}, with the data looked up by memory {row.memory}"
+    if study.memory.kind.is_black_box:
+        memory += ", a black box whose own gates and qubits are not counted"
+    machine = Phrase("The surface code assumed cannot finish it within its failure budget.")
+    if physical.run_time_seconds is not None:
+        machine = Phrase(
+            *("On the surface code assumed, it takes ", run_time(physical.run_time_seconds, 3)),
+            *(" on ", Rounded(physical.physical_qubits), " physical qubits."),
+        )
+    seconds = min(here.filter_seconds, here.svd_seconds)
+    rival = Phrase("A classical computer would need about ", run_time(seconds, 2), ".")
+    chance = Phrase(
+        *("A run succeeds with probability ", Rounded(row.success_probability, 2)),
+        ", and leaves a quantum state.",
+    )
+    return Answer(COSTS, verdict, [f"{memory}.", chance, machine, rival])
 
 
 def section(study: Study) -> Section:
-    machines = replace(study.machines.tables()[1], title=f"One attempt with {study.memory.name}")
+    rows = study.machines.rows
+    machines = NumberTables(rows, study.hardware).summary()[1]
+    machines = replace(machines, title=f"One run on hardware, with memory {study.memory.name}")
+    times, crossings, _ = study.race.tables()
+    finding, *more = sentences_of(study.race.timings, study.race.crossings)
+    frontier = "The run time of each method, and what more magic-state factories do to it."
+    race = "The quantum and classical run times, and the gap, as the tensor grows."
     return Section(
         "Hardware, beside a classical computer",
+        finding,
         [
-            Sheet("hardware", machines),
-            Picture("hardware", "Physical qubits against run time", study.machines.figure()),
-            *_race(study),
+            Sheet("hardware", machines, csv=released.hardware(rows)),
+            Picture("hardware", frontier, study.machines.figure()),
+            *[sentences(*more)] * bool(more),
+            Sheet("run-times", times),
+            Picture("crossover", race, study.race.figure()),
+            Sheet("crossover", crossings, shown="folded"),
         ],
-    )
-
-
-def _race(study: Study) -> Iterator[Part]:
-    race = crossover(
-        study.tensor,
-        method=study.headline_method,
-        memory=study.memories,
-        seed=study.seed,
-        **study.options | study.assumptions,
-    )
-    times, crossings, _ = race.tables()
-    yield Sheet("run-times", times)
-    yield Sheet("crossover", crossings)
-    yield Picture("crossover", "Run time and gap against size", race.figure())
-
-
-def what_it_costs(study: Study) -> str:
-    row = study.headline
-    physical = cast(PhysicalCost, row.physical)
-    machine = "That is out of reach of the hardware assumed."
-    if physical.run_time_seconds is not None:
-        machine = (
-            f"On the surface code assumed, that is {duration(physical.run_time_seconds)} on "
-            f"{physical.physical_qubits:,} physical qubits."
-        )
-    box = f" Memory {row.memory} is a black box, whose own gates and qubits are not counted."
-    return (
-        f"One attempt by {row.method} with {row.memory} takes {row.t_count:,} T gates on "
-        f"{row.logical_qubits:,} logical qubits. {machine}{box * study.memory.kind.is_black_box}"
     )

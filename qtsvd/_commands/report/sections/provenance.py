@@ -1,11 +1,14 @@
 """What it takes to make the same report again."""
 
 import platform
+from collections.abc import Mapping
 from importlib import metadata
 
 from estimates.tables import Table
 from qtsvd._commands.report.page import Section, Sheet
 from qtsvd._commands.report.study import Study
+from qtsvd._data.tensor import Tensor, face_order_notes
+from qtsvd._output.origin import origin
 from qtsvd._version import __version__
 
 _PACKAGES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy")
@@ -13,8 +16,6 @@ _PACKAGES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy")
 
 def section(study: Study, top: str | tuple[int, int] | None) -> Section:
     plan = study.plan
-    versions = {"qtsvd": __version__, "Python": platform.python_version()}
-    versions |= {name: metadata.version(name) for name in _PACKAGES}
     options = study.options | {
         "tau": study.target.tau,
         "per_face": plan.per_face,
@@ -30,11 +31,20 @@ def section(study: Study, top: str | tuple[int, int] | None) -> Section:
         "synthesis": study.headline.synthesis,
         **vars(study.hardware),
     }
+    return of(study.tensor, options)
+
+
+def of(tensor: Tensor, options: Mapping[str, object]) -> Section:
+    versions = {"qtsvd": __version__, "Python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in _PACKAGES}
     given = [item for item in options.items() if item[1] is not None and item[1] is not False]
     return Section(
-        "Versions and options",
+        "Source, options and versions",
+        "These make the same report again.",
         [
+            *origin(tensor)["notes"],
+            *face_order_notes(tensor.face_labels),
+            Sheet("options", Table("Options", ["option", "value"], given), is_exact=True),
             Sheet("versions", Table("Versions", ["package", "version"], list(versions.items()))),
-            Sheet("options", Table("Options", ["option", "value"], given)),
         ],
     )

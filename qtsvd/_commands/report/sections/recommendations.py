@@ -1,62 +1,126 @@
 """What one row is advised, and how good such advice is on cells that were hidden."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bloqs.core.transforms import from_faces
-from estimates.tables import Table
-from qtsvd._commands.recommend import choices_table, likeliest_cells
+from estimates.tables import Phrase, Rounded, Table
+from qtsvd._commands.recommend import Choice, choices_table, likeliest_cells
 from qtsvd._commands.report.figures.thresholds import precision_by_threshold
-from qtsvd._commands.report.page import Part, Picture, Section, Sheet
-from qtsvd._commands.report.runs import LISTED, Runs
+from qtsvd._commands.report.page import Part, Picture, Section, Sheet, sentences
+from qtsvd._commands.report.runs import LISTED, Runs, how
 from qtsvd._commands.report.ways import Ways
 from qtsvd._data.holdout import Holdout
-from qtsvd._data.precision import LIST_LENGTH
 from qtsvd._data.target import Target
 from qtsvd._options.circuit import Novelty
+from qtsvd._output.holdout_notes import on_holdout, precision_table
 from qtsvd._planning.advice import SEVERAL
+
+_NEW_COLUMNS = "recommended-new-columns"
+_NEVER = 1e-14  # a smaller probability is rounding
+
+
+class _Listing(NamedTuple):
+    """Choices, with the likeliest first."""
+
+    axis_names: Sequence[str]
+    choices: Sequence[Choice]
+    chances: np.ndarray
+    values: np.ndarray
+
+    def table(self, title: str, among: np.ndarray) -> Table:
+        places = np.flatnonzero(among)[:LISTED]
+        choices = [self.choices[place] for place in places]
+        return choices_table(
+            title, self.axis_names, choices, self.chances[places], self.values[places]
+        )
 
 
 def section(runs: Runs, ways: Ways) -> Section:
-    result, tensor = runs.recommended, runs.study.tensor
-    how = "predicted from a classical SVD" if result.is_prediction else "simulated in Cirq"
-    text = (
-        f"For {tensor.axis_names[0]} {result.row}, by method {result.method}, {how}. An attempt "
-        f"succeeds with probability {result.clean_probability:.3g}, and then gives one outcome. "
+    tensor, result = runs.study.tensor, runs.recommended
+    columns = _columns(runs)
+    parts = [
+        sentences(*_on_the_run(runs)),
+        *on_one_face(runs.study.target),
+        *columns,
+        *_cells(runs),
+        *_held_out(ways),
+    ]
+    if isinstance(ways.held, Holdout):
+        finding = next(on_holdout(ways.held))
+        if runs.study.held is None:
+            finding += " That is at a threshold chosen for recommending."
+        return Section("Recommendations", finding, parts)
+    rows, column, _ = tensor.axis_names
+    label, *_, sign = columns[0].table.rows[0]
+    new = "new " * (columns[0].name == _NEW_COLUMNS)
+    but = ", but its predicted value is negative" * (str(sign) == "negative")
+    finding = f"For {rows} {result.row}, the likeliest {new}{column} is {label}{but}."
+    return Section("Recommendations", finding, parts)
+
+
+def _on_the_run(runs: Runs) -> Iterator[str]:
+    result, (rows, column, face) = runs.recommended, runs.study.tensor.axis_names
+    kind = "predicted from a classical SVD" if result.is_prediction else how(result)
+    yield (
+        f"To recommend, the circuit truncates one row and measures it, which gives one {column} "
+        f"and one {face}. For {rows} {result.row}, method {result.method} was {kind}. A run "
+        f"succeeds with probability {result.clean_probability:.3g}."
     )
-    if result.unknown_probability:
-        attempts = 1 / (result.clean_probability * result.unknown_probability)
-        text += (
-            f"That is a cell with no value with probability {result.unknown_probability:.3g}, so "
-            f"one new cell takes {attempts:{',.0f' if 100 <= attempts < 1e9 else '.3g'}} attempts. "
-        )
     if result.state_error is not None:
-        text += f"The row's normalised state is off by {result.state_error:.2g}."
-    parts = [text, *on_one_face(runs.study.target), *_lists(runs), *_held_out(ways)]
-    return Section("Recommendations", parts)
+        yield f"The row's normalised state is then off by {result.state_error:.2g}."
+    new, chance = column, result.new_column_probability
+    if chance < _NEVER:
+        new, chance = "cell", result.unknown_probability
+    if chance >= _NEVER:
+        attempts = Rounded(1 / (result.clean_probability * chance))
+        yield Phrase(f"Finding a {new} in which the row has no value takes ", attempts, " runs.")
 
 
-def _lists(runs: Runs) -> Iterator[Sheet]:
+def _columns(runs: Runs) -> list[Sheet]:
+    """Each column once, with its faces added up. Those that are new to the row come first."""
+    result, tensor = runs.recommended, runs.study.tensor
+    rows, column, face = tensor.axis_names
+    has_value = tensor.known[tensor.row_index(result.row)].any(axis=1)
+    known = {tensor.label(1, index) for index in np.flatnonzero(has_value).tolist()}
+    is_new = np.array([label not in known for label in result.recommended_columns])
+    choices = list(map(Choice, result.recommended_columns, result._best_faces))
+    listing = _Listing(
+        (rows, column, f"likeliest {face}"),
+        choices,
+        result.column_probabilities,
+        result._best_values,
+    )
+    lists = {
+        _NEW_COLUMNS: (f"The likeliest columns that are new to {rows} {result.row}", is_new),
+        "recommended-columns": ("The likeliest of all columns", np.ones_like(is_new)),
+    }
+    return [
+        Sheet(name, listing.table(title, among), shown="folded" if is_second else "open")
+        for (name, (title, among)), is_second in zip(
+            lists.items(), (False, is_new.any()), strict=True
+        )
+        if among.any()
+    ]
+
+
+def _cells(runs: Runs) -> Iterator[Sheet]:
+    """These repeat a column for each of its faces, so they are files alone."""
     result, tensor = runs.recommended, runs.study.tensor
     index = tensor.row_index(result.row)
     cells = likeliest_cells(tensor, index, result.probabilities, Novelty())
-    is_known = tensor.known[index][tuple(cells[: len(result.recommendations)].T)]
-    for name, title, places in (
-        ("recommendations", "The likeliest outcomes", np.arange(len(is_known))),
-        (
-            "recommendations-new",
-            "The likeliest among cells with no value",
-            np.flatnonzero(~is_known),
-        ),
+    is_new = ~tensor.known[index][tuple(cells[: len(result.recommendations)].T)]
+    chances, values = result.recommendation_probabilities, result.recommendation_values
+    listing = _Listing(tensor.axis_names, result.recommendations, chances, values)
+    for name, title, among in (
+        ("recommendations", "The likeliest cells", np.ones_like(is_new)),
+        ("recommendations-new", "The likeliest cells with no value", is_new),
     ):
-        if len(places := places[:LISTED]):
-            choices = [result.recommendations[place] for place in places]
-            chances, values = result.recommendation_probabilities, result.recommendation_values
-            table = choices_table(
-                title, tensor.axis_names, choices, chances[places], values[places]
-            )
-            yield Sheet(name, table)
+        if among.any():
+            yield Sheet(name, listing.table(title, among), shown="files")
 
 
 def on_one_face(target: Target) -> Iterator[str]:
@@ -110,38 +174,41 @@ def _held_out(ways: Ways) -> Iterator[Part]:
     study, held, request = ways.study, ways.held, ways.holdout_request
     if held is None:
         return
-    sparse = f"Only {100 * study.known_share:.2g}% of the cells have a value. " * study.is_sparse
     if isinstance(held, str):
-        yield f"{sparse}A hold-out would tell how good the advice is, but: {held}"
+        yield f"Hiding some cells would show how good the advice is, but that failed. {held}"
         return
     cut = f"with a band of {request.band:.3g}" if request.band else "at a gap"
-    text = (
-        f"{sparse}With {held.hidden_cells:,} known cells hidden, a truncation {cut} and the "
-        f"threshold {held.tau:.6g} has a precision at {LIST_LENGTH} of {held.precision:.3g}, "
-        f"against {held.popularity_precision:.3g} for popularity alone. "
+    test = Phrase(
+        f"To test the advice, {held.hidden_cells:,} known cells were hidden, and a classical "
+        f"truncation {cut} had to find them again. That test chose the threshold ",
+        *(Rounded(held.tau), "."),
     )
-    if held.precision <= held.popularity_precision:
-        text += "So on this data it does not beat popularity. "
-    if study.held is not None:
-        text += "That is the threshold of this report."
-    else:
-        text += f"The rest of this report does not use it; --holdout {request.holdout:g} does"
+    use = "This report uses it."
+    if study.held is None:
         calls = ways.calls_at(request, held.tau)
-        text += "." if calls is None else f", and takes {calls:,} walk calls."
-    yield text
-    yield (
-        f"Precision is the share of a row's {LIST_LENGTH} likeliest new cells that are hidden "
-        f"cells with a positive value, averaged over {held.scored_rows:,} rows. It is worked out "
-        "classically. The same cells chose the threshold, so it is a little optimistic. Of the "
-        "thresholds within two standard errors of the best, the highest is chosen, as it costs "
-        "least. The search ends at the median singular value, or once precision has collapsed."
-    )
+        cost = "" if calls is None else f", and takes {calls:,} walk calls"
+        use = f"The lists above do not use it; --holdout {request.holdout:g} does{cost}."
+    # The first verdict is the section's finding, and the last only repeats the table.
+    yield sentences(test, use, *list(on_holdout(held))[1:-1])
+    table = precision_table(held, cast(float, request.holdout))
+    yield Sheet("precision", replace(table, notes=[*table.notes, *_on_the_search(held)]))
     own = None if study.held or study.plan.shrink else study.target.tau
-    yield Picture(
-        "holdout", "Held-out precision against threshold", precision_by_threshold(held, own)
-    )
+    caption = "The precision for new cells, against the threshold."
     lines = [
         [*line, held.popularity_precision] for line in zip(held.taus, held.precisions, strict=True)
     ]
-    table = Table("Held-out precision", ["tau", "precision", "popularity_precision"], lines)
-    yield Sheet("holdout", table, is_shown=False)
+    table = Table("Precision by threshold", ["tau", "precision", "popularity_precision"], lines)
+    yield Picture("holdout", caption, precision_by_threshold(held, own), points=table)
+
+
+def _on_the_search(held: Holdout) -> Iterator[str]:
+    yield (
+        f"The precision for new cells is averaged over {held.scored_rows:,} rows, and counts the "
+        "hidden cells with a positive value. The same cells chose the threshold, so it is a little "
+        "optimistic."
+    )
+    yield (
+        "Of the thresholds within two standard errors of the best, the highest is chosen, because "
+        "it costs least. The search ends at the median singular value, or once the precision has "
+        "collapsed."
+    )

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from estimates.tables import Table
+from estimates.tables import Phrase, Rounded, Table
 from qtsvd._commands.report.figures.thresholds import cost_by_threshold
 from qtsvd._commands.report.page import Picture, Section, Sheet
 from qtsvd._commands.report.ways import Way, Ways
-from qtsvd._output.ratios import times
 
 _HEADERS = ("Walk", "Filter", "Method", "Walk calls", "T-count", "Logical qubits", "Assumes")
 
@@ -15,14 +14,15 @@ def section(ways: Ways) -> Section:
     study = ways.study
     cut = "rank" if study.target.rank else "threshold"
     text = (
-        "At a gap, the cost is set by the distance between two neighbouring singular values, so it "
-        f"jumps from one {cut} to the next. With a band it is set by the size of the values at the "
-        "cut."
+        "A cut at a gap must tell two neighbouring singular values apart, so its cost jumps from "
+        f"one {cut} to the next. A band lets the values just below the cut through in part, so its "
+        "cost depends only on their size."
     )
     if study.plan.shrink:
         text = "The cost of shrinkage is set by the threshold's share of the norm."
+    caption = f"Walk calls against {cut}."
     if not study.target.rank:
-        text += " Where gaps crowd, the plot has the widest, the median and the narrowest of them."
+        caption += " Where gaps crowd, the widest, the median and the narrowest are shown."
     lines = [
         [each.way.walk, each.way.cut, each.way.method.name, *point]
         for each in ways.curves
@@ -32,15 +32,29 @@ def section(ways: Ways) -> Section:
     title = f"Each filter at this {cut}, with memory {study.memory.name}"
     table = Table(title, _HEADERS, [_line(way) for way in ways.all], list(_notes(ways)))
     return Section(
-        f"Cost against {cut}",
+        f"Other filters and {cut}s",
+        _finding(ways),
         [
             text,
-            Picture("thresholds", f"Walk calls against {cut}", cost_by_threshold(ways)),
-            Sheet("thresholds", points, is_shown=False),
-            *_beside_the_papers_walk(ways),
             Sheet("filters", table),
             *on_cheaper_ways(ways),
+            Picture("thresholds", caption, cost_by_threshold(ways), points=points),
         ],
+    )
+
+
+def _finding(ways: Ways) -> str:
+    own = ways.chosen.t_count
+    others = [(way.costs.t_count, way) for way in ways.all if way.costs and not way.is_chosen]
+    if not others:
+        return "No other filter can make this cut."
+    count, way = min(others, key=lambda each: each[0])
+    if count >= own:
+        return "No other filter makes this cut for fewer T gates."
+    name = "A filter for each face" if way.request.is_per_face else "The paper's walk"
+    cut = "" if way.request.shrink else " with a band" if way.request.band else " at the gap"
+    return Phrase(
+        *(f"{name}{cut} takes ", Rounded(count), " T gates, in place of ", Rounded(own), ".")
     )
 
 
@@ -63,36 +77,15 @@ def _assumed(way: Way) -> str:
 def _notes(ways: Ways) -> Iterator[str]:
     if any(way.request.band for way in ways.all):
         yield "A band promises less than a cut at a gap: the values inside it may get any weight."
+    if ways.study.target.rank:
+        yield "The paper's walk cannot cut each face at a rank, so it is not listed."
     if any(way.costs is None for way in ways.all):
         yield "A filter with no figures cannot cut here: there is no gap, or too narrow a one."
-
-
-def _beside_the_papers_walk(ways: Ways) -> Iterator[str]:
-    alike = {
-        way.request.is_per_face: way
-        for way in ways.all
-        if way.request.band == ways.study.request.band
-    }
-    by_face, walk = alike.get(True), alike.get(False)
-    if by_face is None or by_face.costs is None:
-        return
-    text = (
-        f"A filter for each face takes {by_face.costs.t_count:,} T gates by {by_face.method.name}. "
-    )
-    if walk is None:
-        text += "The paper's walk cannot make this truncation. "
-    elif walk.costs is not None:
-        ratio = times(walk.costs.t_count, by_face.costs.t_count or 1)
-        text += (
-            f"The paper's walk takes {walk.costs.t_count:,} by {walk.method.name}, or {ratio}x "
-            "that, for the same target. "
-        )
-    yield f"{text}Filtering by face assumes {_assumed(by_face)}."
 
 
 def on_cheaper_ways(ways: Ways) -> Iterator[str]:
     study = ways.study
     if study.has_fallen_back:
         costs = study.price(study.subject.plan(study.asked)).costs
-        yield f"A cut at the narrow gap would take {costs.t_count:,} T gates."
+        yield Phrase("A cut at the narrow gap would take ", Rounded(costs.t_count), " T gates.")
     yield from ways.advice

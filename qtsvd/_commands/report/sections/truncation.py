@@ -6,67 +6,128 @@ import numpy as np
 
 from bloqs.core.arrays import divided
 from estimates.methods import Paper
-from estimates.tables import Table
+from estimates.tables import Phrase, Rounded, Table
 from qtsvd._commands.report.figures.truncation import one_face
-from qtsvd._commands.report.page import Picture, Section, Sheet
-from qtsvd._commands.report.runs import PAPER_BITS, Runs
+from qtsvd._commands.report.page import Answer, Picture, Section, Sheet
+from qtsvd._commands.report.runs import PAPER_BITS, Runs, how
+from qtsvd._commands.report.sections.spectrum import on_the_fallback
 from qtsvd._commands.truncate import TruncateResult
 from qtsvd._data.tensor import shape_text
+from qtsvd._output.holdout_notes import on_holdout
 
+WORKS = "Does it work?"
 _HEADERS = (
     *("Tensor", "Method", "How", "Qubits", "Walk calls"),
     *("Error", "State error", "Success", "Off prediction"),
 )
 
 
+def answer(runs: Runs) -> Answer:
+    study, whole = runs.study, runs.whole
+    is_within = whole.error <= study.plan.eps
+    start = "Yes: the error is " if is_within else "No: the error is "
+    if whole.is_prediction:
+        start = f"It is predicted {'to' if is_within else 'not to'}: the error would be "
+    allowed = f", {'within' if is_within else 'above'} the eps = {study.plan.eps:g} allowed."
+    reasons = [
+        f"That is the distance from {study.target.description}, over the norm of the tensor.",
+        *_on_the_kind_of_run(runs),
+        *on_the_fallback(study),
+    ]
+    if (published := runs.as_published) is not None:
+        error = Rounded(published.error, 2)
+        reasons.append(Phrase("The paper's own circuit has a predicted error of ", error, "."))
+    if whole.state_error is not None and whole.state_error > study.plan.eps >= whole.error:
+        reasons.append(
+            f"The state itself is off by {whole.state_error:.2g}, because it is only the part that "
+            "is kept, renormalised."
+        )
+    if study.held is not None:
+        reasons.append(next(on_holdout(study.held)))
+    return Answer(WORKS, Phrase(start, Rounded(whole.error, 2), allowed), reasons)
+
+
+def _on_the_kind_of_run(runs: Runs) -> Iterator[str]:
+    whole = runs.whole
+    if runs.is_whole_in_cirq:
+        yield (
+            f"Method {whole.method} was simulated in Cirq on the whole tensor, as a state vector "
+            f"of {whole.qubits} qubits."
+        )
+        return
+    if whole.is_prediction:
+        yield (
+            f"It comes from a classical SVD, since method {whole.method} on {whole.qubits} qubits "
+            "is too slow to simulate here."
+        )
+    else:
+        yield (
+            f"Method {whole.method} was simulated on the whole tensor ({whole.qubits} qubits) by "
+            "following its reflections, with no state vector and no SVD."
+        )
+    if runs.largest is not None:
+        crop = runs.largest.simulated
+        yield Phrase(
+            f"In Cirq, a crop of {shape_text(crop.shape)} has an error of ",
+            *(Rounded(crop.error, 2), "."),
+        )
+
+
 def section(runs: Runs) -> Section:
     study, whole = runs.study, runs.whole
-
-    def line(run: TruncateResult, prediction: TruncateResult | None = None) -> list[object]:
-        part = "whole" if run.shape == study.tensor.shape else "crop"
-        bits = f", {PAPER_BITS} phase bits" if run.eps is None else f", eps {run.eps:g}"
-        return [
-            f"{part}, {shape_text(run.shape)}",
-            run.method + bits,
-            "predicted" if run.is_prediction else "simulated in Cirq",
-            *(run.qubits, run.walk_calls, run.error, run.state_error, run.success_probability),
-            prediction and float(f"{_distance(run, prediction):.1e}"),
-        ]
-
-    lines = [line(*pair) for pair in (runs.largest, runs.of_the_paper) if pair is not None]
-    if not runs.is_simulated_whole:
-        lines.append(line(whole))
+    pairs = runs.simulated
+    predicted = [run for run in (whole, runs.as_published) if run and run.is_prediction]
+    lines = [_line(runs, pair.simulated, pair.predicted) for pair in pairs]
+    lines += [_line(runs, run) for run in predicted]
+    finding = "Nothing was quick enough to simulate, so the output is a prediction."
+    if pairs:
+        finding = Phrase(
+            f"{'Each' if len(pairs) > 1 else 'The'} simulation is within ",
+            Rounded(max(_distance(pair.simulated, pair.predicted) for pair in pairs), 2),
+            " of what a classical SVD predicts for its circuit.",
+        )
     output = divided(whole.tensor, study.tensor.norm)
-    how = "predicted" if whole.is_prediction else "simulated"
-    plot = one_face(study.tensor, study.target.nearest(output), output, _target(runs), how)
+    kind = "predicted" if whole.is_prediction else "simulated"
+    target = study.target.description.removeprefix("the ")
+    plot = one_face(study.tensor, study.target.nearest(output), output, target, kind)
+    table = Table("The runs of the circuit", _HEADERS, lines, list(_notes(runs)))
     return Section(
-        "Quantum against classical truncation",
+        "Simulation",
+        finding,
         [
-            whether_it_works(runs),
-            Sheet("truncation", Table("Runs", _HEADERS, lines, list(_notes(runs)))),
-            Picture("truncation", "One face, before and after truncation", plot),
+            Sheet("truncation", table),
+            Picture("truncation", "The face of largest norm, before and after.", plot),
         ],
     )
 
 
-def _target(runs: Runs) -> str:
-    if runs.study.target.band:
-        return "nearest tensor that the band allows"
-    return "classical shrinkage" if runs.study.target.shrink else "classical truncation"
+def _line(runs: Runs, run: TruncateResult, predicted: TruncateResult | None = None) -> list[object]:
+    part = "whole" if run.shape == runs.study.tensor.shape else "crop"
+    bits = f", {PAPER_BITS} phase bits" if run.eps is None else f", eps {run.eps:g}"
+    return [
+        *(f"{part}, {shape_text(run.shape)}", run.method + bits, how(run)),
+        *(run.qubits, run.walk_calls, run.error, run.state_error, run.success_probability),
+        predicted and float(f"{_distance(run, predicted):.1e}"),
+    ]
 
 
 def _notes(runs: Runs) -> Iterator[str]:
     study = runs.study
+    if runs.of_the_paper is not None:
+        own = next(row for row in study.machines.rows if row.method == Paper().name)
+        yield (
+            f"Method paper is coarse in Cirq, where it has only {PAPER_BITS} phase bits so that it "
+            f"can be simulated. Its own formulas ask for {own.phase_bits}."
+        )
     yield (
-        f"Error is the distance to the {_target(runs)}, and Off prediction the distance to the "
-        "closed form, both over the norm of the tensor. State error is the first distance with "
-        "both sides normalised, which is the state that a user gets. Success is the chance that "
-        "the flag is 0. These runs have exact angles."
+        f"Error is the distance to {study.target.description}, over the norm of the tensor. State "
+        "error is the same with both sides normalised, which is the state that a user gets. "
+        "Success is the chance that the flag is 0. Off prediction is the distance to the output "
+        "that a classical SVD predicts, which is no simulation. These runs have exact angles."
     )
-    yield "A prediction is the closed form, worked out from a classical SVD. It is no simulation."
-    if any(
-        pair and pair[0].shape != study.tensor.shape for pair in (runs.largest, runs.of_the_paper)
-    ):
+    if runs.whole.engine == "subspace":
+        yield from (note for note in runs.whole.notes if note.startswith("Engine subspace"))
+    if any(pair.tensor is not study.tensor for pair in runs.simulated):
         yield (
             "A crop keeps the rows and columns of largest norm and, if it must, the first faces. "
             "It has its own spectrum, and its own cut."
@@ -76,40 +137,7 @@ def _notes(runs: Runs) -> Iterator[str]:
             f"The polynomial of {study.method.name} has degree {study.plan.degree:,}, which is "
             f"slow to design, so the whole tensor is predicted by {runs.whole.method}."
         )
-    if runs.of_the_paper is not None:
-        own = next(row for row in study.machines.rows if row.method == Paper().name)
-        yield (
-            f"With {PAPER_BITS} phase bits, method paper is coarse. Its own formulas ask for "
-            f"{own.phase_bits}."
-        )
 
 
 def _distance(run: TruncateResult, prediction: TruncateResult) -> float:
     return float(np.linalg.norm(divided(run.tensor - prediction.tensor, run.frobenius_norm)))
-
-
-def whether_it_works(runs: Runs) -> str:
-    sentences, whole = [], runs.whole
-    if runs.largest is not None:
-        run = runs.largest.simulated
-        what = "the whole tensor" if run is whole else f"a crop of {shape_text(run.shape)}"
-        sentences.append(
-            f"Simulated in Cirq on {run.qubits} qubits, {run.method} "
-            f"{'shrinks' if run.shrink else 'truncates'} {what} with an error of {run.error:.2g}, "
-            f"against eps = {run.eps:g}."
-        )
-    if not runs.is_simulated_whole:
-        sentences.append(
-            f"The whole tensor is too slow to simulate here. For it, the closed form of "
-            f"{whole.method} predicts an error of {whole.error:.2g}."
-        )
-    if whole.state_error is not None:
-        sentences.append(f"Its normalised state is off by {whole.state_error:.2g}.")
-        if whole.state_error > runs.study.plan.eps >= whole.error:
-            sentences.append(
-                "That is above eps, which is relative to the whole tensor: the state is only the "
-                "part that is kept, renormalised."
-            )
-    if whole.band:
-        sentences.append(f"Errors are to the {_target(runs)}.")
-    return " ".join(sentences)
