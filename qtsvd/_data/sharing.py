@@ -1,10 +1,11 @@
 """Lets several commands on one tensor share their slow work, such as its SVD."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
+_Kept = TypeVar("_Kept")
 _SHARED: ContextVar[tuple[object, dict[Hashable, Any]] | None] = ContextVar("shared", default=None)
 
 
@@ -16,6 +17,12 @@ def sharing_work_on(tensor: object) -> Iterator[None]:
         yield
     finally:
         _SHARED.reset(token)
+
+
+def one_shared(make: Callable[[], _Kept]) -> _Kept:
+    """A cache that suits any tensor. Outside `sharing_work_on`, it is a new one each time."""
+    shared = _SHARED.get()
+    return make() if shared is None else shared[1].setdefault(make, make())
 
 
 def shared_work(tensor: object) -> dict[Hashable, Any]:

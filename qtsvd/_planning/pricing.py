@@ -14,6 +14,7 @@ from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.symbolic import Definitions, Symbolic, symbolic
 from qtsvd._data.limits import MAX_ENTRIES
+from qtsvd._data.sharing import one_shared
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.costing import Pricing
@@ -84,7 +85,7 @@ def price_one(
     source: Source, request: Request, memory: MemoryChoice, pricing: Pricing, runnable: bool = False
 ) -> PricedOne:
     """A `runnable` circuit gets a band if its gap is too narrow to design for."""
-    meter = Meter()
+    meter = one_shared(Meter)
     if source is None:
         form = price_symbols(request, memory, pricing, meter)
         return PricedOne(form.priced, meter, names=form.names, definitions=form.definitions())

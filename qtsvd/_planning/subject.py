@@ -163,7 +163,6 @@ class Subject:
         self, planned: Planned, memory: MemoryChoice, pricing: Pricing, meter: Meter
     ) -> Priced:
         plan, angles = planned.plan, None
-        meter = shared_work(self.tensor).setdefault(Meter, meter)
         stored = StoredTensor(self.shape, self.is_complex, nonzeros=self.nonzeros)
         if self._is_tabulated(plan, memory):
             stored, angles = self.with_data, Rounding(self._gauge, plan, memory, meter).angles()

@@ -10,6 +10,7 @@ from estimates.memory_choice import MemoryChoice
 from estimates.methods import Method, Qsvt
 from estimates.physical import Workload
 from qtsvd._commands.crossover.race import Shape, grown_nonzeros
+from qtsvd._data.sharing import one_shared
 from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._data.tensor import Tensor
 from qtsvd._data.threshold import DEFAULT_KEEP_ENERGY
@@ -41,7 +42,7 @@ class Growth:
         self.request, self.planned = request, self.subject.plan(request)
         self.method = cast(Method, request.method)
         self.success_probability = cast(float, self.planned.probability)
-        self._pricing, self._meter = pricing, Meter()
+        self._pricing, self._meter = pricing, one_shared(Meter)
 
     def names(self, is_wanted: Callable[[type[Memory]], bool]) -> frozenset[str]:
         return frozenset(name for name, each in self.memories.items() if is_wanted(each.kind))
@@ -66,7 +67,7 @@ class Growth:
             subject = Subject(shape, subject.is_complex, self.request, nonzeros=nonzeros)
             planned = Planned(planned.plan, probability=planned.probability)
         priced = subject.price(planned, self.memories[memory], self._pricing, self._meter)
-        return Workload.of(priced.bloq, priced.costs)
+        return Workload.of(priced.bloq, priced.costs, self._meter)
 
 
 def _all_memories(source: Tensor | SparseTensor | Shape, pricing: Pricing) -> list[MemoryChoice]:

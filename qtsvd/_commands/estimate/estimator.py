@@ -19,6 +19,7 @@ from qtsvd._commands.estimate.filling import plain_row, symbolic_row
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.estimate.trade_off import TradeOff
 from qtsvd._data.holdout import Holdout
+from qtsvd._data.sharing import one_shared
 from qtsvd._options.costing import Pricing
 from qtsvd._options.request import Request
 from qtsvd._options.sources import Source
@@ -46,7 +47,7 @@ class Estimator:
     pricing: Pricing
     hardware: Hardware | None
     seed: int = 0
-    meter: Meter = field(default_factory=Meter)
+    meter: Meter = field(default_factory=lambda: one_shared(Meter))
 
     def run(
         self, sources: Sequence[Source], requests: Sequence[Request]

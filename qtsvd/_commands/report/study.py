@@ -24,6 +24,7 @@ from qtsvd._commands.simulate.sparse import if_best_kept_sparse
 from qtsvd._data.classical import FaceSVD
 from qtsvd._data.holdout import Holdout
 from qtsvd._data.leading import LeadingSVD
+from qtsvd._data.sharing import one_shared
 from qtsvd._data.target import Target
 from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import Accuracy, Filter
@@ -31,6 +32,7 @@ from qtsvd._options.costing import Pricing
 from qtsvd._options.declaration import fields_in_common
 from qtsvd._options.parts import DENSE_MEMORIES, AnyMemory
 from qtsvd._options.request import Request
+from qtsvd._planning.advice import may_gain_from_sparsity
 from qtsvd._planning.plans import (
     Planned,
     check_designable,
@@ -82,7 +84,7 @@ class Study:
         self.options = options_of(self.request)
         if given.row is not None:  # refuse a row of which nothing is kept, before the long work
             plan_from_data(replace(self.request, task=Recommend(), row=given.row), self.svd)
-        self._meter = Meter()
+        self.meter = one_shared(Meter)
 
     def hold_out(self, request: Request) -> tuple[Request, Holdout | None]:
         """As `recommend` does it: on large sparse data, from the top of the spectrum alone."""
@@ -110,7 +112,8 @@ class Study:
     @property
     def is_large(self) -> bool:
         """Whether each circuit takes seconds to cost, since its tables are built from the data."""
-        return not self.is_sparse and self.tensor.values.size > _QUICK_ENTRIES
+        is_sparse = may_gain_from_sparsity(self.subject.nonzeros, self.tensor.shape)
+        return not is_sparse and self.tensor.values.size > _QUICK_ENTRIES
 
     @property
     def _may_stand_in(self) -> bool:
@@ -143,7 +146,7 @@ class Study:
         return Subject.of(self.tensor, self.request, Pricing())
 
     def price(self, planned: Planned) -> Priced:
-        return self.subject.price(planned, self.memory, Pricing(), self._meter)
+        return self.subject.price(planned, self.memory, Pricing(), self.meter)
 
     @property
     def _methods(self) -> list[Method]:

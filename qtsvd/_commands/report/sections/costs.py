@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from estimates.costs import Meter
 from estimates.tables import Phrase, Rounded, Table
 from qtsvd._commands.estimate.notes import on_the_papers_sizes
 from qtsvd._commands.estimate.tables import NumberTables, flat
@@ -121,9 +120,9 @@ def methods_and_memories(study: Study) -> Section:
 
 
 def qubits(study: Study) -> Section:
-    row, meter = study.headline, Meter()
+    row = study.headline
     named = {
-        str(each.method): each._trade_off.points(meter)
+        str(each.method): each._trade_off.points(study.meter)
         for each in ([row] if study.is_large else study.machines.rows)
         if each._trade_off
     }
