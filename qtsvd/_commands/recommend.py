@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from bloqs.errors import InputError
-from estimates.tables import Table
+from estimates.tables import Rounded, Table
 from qtsvd._commands.simulate.results import FilterResult, describe_filter
 from qtsvd._commands.simulate.start import FilterOptions, sampled, start
 from qtsvd._data.holdout import Holdout
@@ -84,7 +84,7 @@ class RecommendResult(FilterResult):
         notes = [*self._on_attempts(), *self._notes_on_list, *table.notes]
         new = "column" if self.new_columns else "cell"
         more: dict[str, object] = {
-            f"Probability of a {new} with no value": self.unknown_probability
+            f"Chance of a {new} with no value": Rounded(self.unknown_probability)
         }
         return [
             replace(table, answer=self._best_choice, notes=notes),
@@ -110,15 +110,16 @@ class RecommendResult(FilterResult):
             return f"The circuit has nothing new to recommend for {rows} {self.row}."
         if self.new_columns:
             best, chance = f"{columns} {self.recommended_columns[0]}", self.column_probabilities[0]
+            value = self._best_values[0]
         else:
             column, face = self.recommendations[0]
             best = f"{columns} {column} with {faces} {face}"
-            chance = self.recommendation_probabilities[0]
+            chance, value = self.recommendation_probabilities[0], self.recommendation_values[0]
         new = "new " if self.exclude_known or self.new_columns else ""
         return (
             f"The likeliest {new}recommendation for {rows} {self.row} is {best}, which a "
-            f"measurement gives with probability {chance:.3g}."
-        )
+            f"measurement gives with probability {Rounded(chance)}."
+        ) + " Its predicted value is negative, though." * bool(np.isrealobj(value) and value < 0)
 
     def _on_attempts(self) -> Iterator[str]:
         chance = self.clean_probability * self.unknown_probability
@@ -140,7 +141,12 @@ def choices_table(
 ) -> Table:
     is_complex = np.iscomplexobj(values)
     rows: list[list[object]] = [
-        [str(column), str(face), chance, f"{value:.4g}" if is_complex else value]
+        [
+            str(column),
+            str(face),
+            Rounded(chance),
+            f"{value:.4g}" if is_complex else Rounded(value, 4),
+        ]
         for (column, face), chance, value in zip(choices, chances, values, strict=True)
     ]
     headers = [*axis_names[1:], "probability", "value"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimates.tables import Table
+from estimates.tables import Rounded, Table
 from qtsvd._commands.simulate.results import RunResult, describe_run
 from qtsvd._commands.simulate.start import RunOptions, sampled, start
 from qtsvd._options.circuit import Basis, Threshold
@@ -15,8 +15,9 @@ from qtsvd._options.request import Request
 _DEFAULT_PHASE_BITS = 5
 _SHOWN_BINS = 16
 _HOW_TO_READ = (
-    "Each outcome stands for an angle theta, and so for the singular value sigma = |A| cos(theta / "
-    "2). A perfect circuit would give it with the probability in the last column."
+    "An outcome is a value of the abs register. It stands for an angle theta, and so for the "
+    "singular value sigma = |A| cos(theta / 2). Its ideal probability is the share of the energy "
+    "that the classical singular values have at that angle."
 )
 
 
@@ -45,17 +46,18 @@ class SpectrumResult(RunResult):
             sigma = self.frobenius_norm * round(np.cos(angle / 2), 15)
             classical = float(np.sum(shares[classical_bins == value] ** 2))
             rows.append([value, angle, sigma, self.histogram[value], classical])
-        headers = ["Abs value", "theta", "sigma", "Probability", "Classical energy"]
-        largest = ", ".join(f"{sigma:.6g}" for sigma in self.singular_values[:8])
+        headers = ["Outcome", "theta", "sigma", "Probability", "Ideal probability"]
+        shown = [[value, *map(Rounded, figures)] for value, *figures in rows]
+        largest = "; ".join(str(Rounded(sigma, 4)) for sigma in self.singular_values[:8])
         _, _, sigma, chance, _ = max(rows, key=lambda row: row[3])
         answer = (
             f"The circuit's likeliest outcome, with probability {chance:.3g}, stands for a "
-            f"singular value near {sigma:.4g}. The largest true one is "
-            f"{self.singular_values[0]:.4g}."
+            f"singular value near {Rounded(sigma)}. The largest classical one is "
+            f"{Rounded(self.singular_values[0])}."
         )
         return [
             self._summary("Spectrum", answer, {"Largest singular values": largest}),
-            Table("The likeliest outcomes", headers, rows, [_HOW_TO_READ]),
+            Table("The likeliest outcomes", headers, shown, [_HOW_TO_READ]),
         ]
 
 

@@ -167,8 +167,16 @@ def listing(names: Sequence[str], most: int = 12) -> str:
 
 
 def face_order_notes(labels: Sequence[str] | None) -> list[str]:
-    """The order of the faces changes the t-SVD, so every result that depends on it says so."""
-    return [f"The faces are in the order {listing(labels)}."] if labels else []
+    """The order of the faces changes the t-SVD, so a result gives it, unless they just count up."""
+    if not labels or _counts_up(labels):
+        return []
+    return [f"The faces are in the order {listing(labels)}."]
+
+
+def _counts_up(labels: Sequence[str]) -> bool:
+    return any(
+        all(label == str(number) for number, label in enumerate(labels, first)) for first in (0, 1)
+    )
 
 
 def source_column_notes(source_columns: Mapping[str, str | None] | None) -> list[str]:

@@ -1,8 +1,9 @@
 """What a hold-out found, in words and as a table."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from estimates.tables import Table
+from estimates.tables import Rounded, Table
 from qtsvd._data.holdout import Holdout
 
 
@@ -28,7 +29,7 @@ def on_holdout(held: Holdout) -> Iterator[str]:
 
 
 def precision_table(held: Holdout, share: float) -> Table:
-    lines: list[list[object]] = []
+    lines: list[list[Any]] = []
     notes = [
         "Precision at 10 is the share of a row's ten best new recommendations that were hidden "
         "from it. Popularity recommends what most rows have."
@@ -57,7 +58,7 @@ def precision_table(held: Holdout, share: float) -> Table:
     return Table(
         f"Precision at 10, with {100 * share:g}% held out",
         ["Recommending", "Truncation", "Popularity", "Faces summed"][:width],
-        [line[:width] for line in lines],
+        [[name, *(each and Rounded(each) for each in line[: width - 1])] for name, *line in lines],
         notes,
         answer=" ".join(on_holdout(held)),
     )

@@ -25,10 +25,7 @@ _SECONDS_PER_PASS = 4e-9  # for each amplitude
 _SECONDS_PER_STEP = 3e-5  # Python's overhead on each pass or gate
 _QSIM_SECONDS_PER_GATE = 2.5e-10  # for each amplitude
 _PIECE_SECONDS = 4
-_ADVICE = (
-    "Crop the tensor with --top, ask for fewer bits, or predict it with --engine analytic. A "
-    "filter by --method qsvt also runs on --engine subspace, which holds no state vector."
-)
+ADVICE = "Crop the tensor with --top, ask for fewer bits, or predict it with --engine analytic."
 
 
 def _needed_bytes(qubits: int, gates: int = 0) -> int:
@@ -45,7 +42,7 @@ def obstacle(bloq: Bloq) -> str | None:
     return None
 
 
-def check_memory(qubits: int, gates: int = 0) -> None:
+def check_memory(qubits: int, gates: int = 0, advice: str = ADVICE) -> None:
     """Refuse a simulation that would not fit, before anything is allocated."""
     state = _BYTES_PER_AMPLITUDE * 2**qubits
     needed, free = _needed_bytes(qubits, gates), free_bytes()
@@ -54,7 +51,7 @@ def check_memory(qubits: int, gates: int = 0) -> None:
         raise TooLargeError(
             f"This simulation has {qubits} qubits, so one state vector takes {state:,} bytes. With "
             f"working copies{circuit} it needs {size_in_bytes(needed)} of memory, and "
-            f"{size_in_bytes(free)} is free. {_ADVICE}"
+            f"{size_in_bytes(free)} is free. {advice}"
         )
 
 
@@ -86,10 +83,15 @@ def qsim_simulator() -> Any:
     return qsimcirq.QSimSimulator(options)
 
 
-def final_state(bloq: Bloq, engine: str = "cirq", simulator: Any = None) -> np.ndarray:
-    """The state that `bloq` makes from all zeros, with one axis for each simulated register."""
+def final_state(
+    bloq: Bloq, engine: str = "cirq", simulator: Any = None, advice: str = ADVICE
+) -> np.ndarray:
+    """The state that `bloq` makes from all zeros, with one axis for each simulated register.
+
+    The `advice` is given if the run is too large or too long.
+    """
     sizes = simulated_sizes(bloq).values()
-    check_memory(sum(sizes))
+    check_memory(sum(sizes), advice=advice)
     if simulator is not None and not isinstance(simulator, cirq.SimulatesFinalState):
         raise InputError(
             f"simulator needs a Cirq simulator with a simulate method, not {simulator!r:.80}."
@@ -100,11 +102,11 @@ def final_state(bloq: Bloq, engine: str = "cirq", simulator: Any = None) -> np.n
         simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
     if not _runs_shortcuts(simulator):
         engine = "qsim" if type(simulator).__name__ == "QSimSimulator" else "plain"
-        check_memory(sum(sizes), count_plain_gates(bloq))
+        check_memory(sum(sizes), count_plain_gates(bloq), advice)
     if (seconds := predicted_seconds(bloq, engine)) > LONG_RUN_SECONDS:
         warn(
             f"This simulation of {sum(sizes)} qubits will take about {duration(seconds)} "
-            f"(estimated). Ctrl-C ends it. {_ADVICE}"
+            f"(estimated). Ctrl-C ends it. {advice}"
         )
     run = _run_shortcuts if _runs_shortcuts(simulator) else _run_plain_gates
     return run(bloq, simulator, cirq.LineQubit.range(sum(sizes))).reshape([2**n for n in sizes])

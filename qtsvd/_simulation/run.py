@@ -9,6 +9,7 @@ import numpy as np
 
 from bloqs.amplitude_tree import StoredTensor
 from bloqs.cirq_gates import simulated_sizes
+from bloqs.core.sizes import bits_for
 from bloqs.memories import ExactAngles, Memory, Oracle, Qroam
 from bloqs.staged_bloq import StagedBloq
 from estimates.costs import Meter
@@ -29,9 +30,9 @@ from qtsvd._simulation.subspace.model import AnyLoaded, Subspace
 from qtsvd._simulation.subspace.sparse import sparsely_loaded
 
 _ON_SUBSPACE = (
-    "Engine subspace is a simulation without a state vector. It applies the circuit's own phase "
-    "factors and reflections to the stored tensor, but does not run the gates inside a reflection. "
-    "Classical singular values only size the filter and measure the error."
+    "applies the circuit's own phase factors and reflections to the stored tensor, but does not "
+    "run the gates inside a reflection. Classical singular values only size the filter and measure "
+    "the error."
 )
 
 
@@ -74,8 +75,8 @@ class Run:
         """What a result must say of engine `subspace`, and why it was chosen."""
         if self.engine != "subspace":
             return []
-        why = f" It was chosen because {self.obstacle}." if self.obstacle else ""
-        return [_ON_SUBSPACE + why, *self.remarks]
+        why = f" was chosen because {self.obstacle}. It" if self.obstacle else ""
+        return [f"Engine subspace{why} {_ON_SUBSPACE}", *self.remarks]
 
     @property
     def _keeps_a_state(self) -> bool:
@@ -140,12 +141,35 @@ class Run:
         shows_progress = self.progress and work.is_worth_a_bar
         return Subspace(plan, tensor.shape, self._memory, self._loaded, shows_progress)
 
+    def _advice(self) -> str:
+        """What to try if the state vector is too large or too slow."""
+        if engines.obstacle(self.outline) is None:
+            return engines.ADVICE
+        if limits.serves(self.plan, self.svd.tensor.shape):
+            return f"--engine subspace runs it without a state vector. {engines.ADVICE}"
+        if self.plan.kind.filters:
+            return f"{engines.ADVICE} --method qsvt can be simulated without a state vector."
+        return self._on_a_crop_that_fits() or engines.ADVICE
+
+    def _on_a_crop_that_fits(self) -> str | None:
+        """Only sizes that were set by hand are sure to stay the same on a crop."""
+        rows, columns, faces = self.svd.tensor.shape
+        for bits in range(bits_for(max(rows, columns)), 0, -1) if self.plan.by_hand else ():
+            crop = min(rows, 2**bits), min(columns, 2**bits)
+            if engines.obstacle(outline(self.plan, (*crop, faces))) is None:
+                return (
+                    "It fits with --top {}x{}, which keeps the heaviest rows and columns. "
+                    "--engine analytic predicts the output for the whole tensor."
+                ).format(*crop)
+        return None
+
     def output(self) -> Any:
         """What the task reads from the final state, or from an engine that keeps none."""
         if not self._keeps_a_state:
             return self.plan.kind.predict(self.plan, self._model())
-        engines.check_memory(self.qubits)
-        amplitudes = engines.final_state(self.bloq, self.engine, self.simulator)
+        advice = self._advice()
+        engines.check_memory(self.qubits, advice=advice)
+        amplitudes = engines.final_state(self.bloq, self.engine, self.simulator, advice)
         state = State(amplitudes, tuple(simulated_sizes(self.outline)), self.svd.tensor.shape)
         return self.plan.kind.read(self.plan, state)
 

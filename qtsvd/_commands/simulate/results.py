@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from estimates.methods import Method
-from estimates.tables import Table
+from estimates.tables import Rounded, Table
 from estimates.tasks.outputs import Outcome
 from qtsvd._commands.simulate.notes import on_run
 from qtsvd._commands.simulate.start import RunOptions, sampled
-from qtsvd._data.tensor import listing, shape_text
+from qtsvd._data.tensor import face_order_notes, shape_text
 from qtsvd._options.request import Request
 from qtsvd._output.origin import DataResult, origin
 from qtsvd._output.result import NOT_IN_JSON
@@ -83,12 +83,11 @@ class RunResult(DataResult):
     def _summary(self, title: str, answer: str, figures: dict[str, object]) -> Table:
         lines = {
             "Tensor": f"{shape_text(self.shape)}, norm {self.frobenius_norm:.6g}",
-            "Face order": self.face_order and listing(self.face_order),
             "Engine": self.engine + _KINDS.get(self.engine, ""),
             "Method": self.method + ("" if self.transform == "fourier" else f", {self.transform}"),
             **figures,
-            "eps": self.eps,
-            "delta": self.delta,
+            "Allowed error (eps)": self.eps,
+            "Resolution in theta (delta)": _rounded(self.delta),
             "Phase bits": self.phase_bits,
             "Abs bits": self.abs_bits,
             "Angle bits": self.angle_bits,
@@ -98,7 +97,11 @@ class RunResult(DataResult):
             "Shots": self.shots and f"{self.shots:,}, seed {self.seed}",
         }
         rows = [line for line in lines.items() if line[1] is not None]
-        notes = [PREDICTION, *self.notes] if self.is_prediction else self.notes
+        notes = [
+            *[PREDICTION] * self.is_prediction,
+            *face_order_notes(self.face_order),
+            *self.notes,
+        ]
         return Table(title, (), rows, notes, answer=answer)
 
 
@@ -142,12 +145,19 @@ class FilterResult(RunResult):
     _reference: str = field(metadata=NOT_IN_JSON)
 
     @property
+    def _yardstick(self) -> str:
+        return "the tensor's norm" if self._run.plan.row is None else "the row's norm"
+
+    @property
     def _verdict(self) -> str:
         attempt = f"One attempt succeeds with probability {self.clean_probability:.3g}."
         if self.error is None:
             return f"{attempt} The distance to {self._reference} was not measured."
-        verb = "is predicted to be" if self.is_prediction else "is"
-        text = f"The circuit's output {verb} {self.error:.2g} away from {self._reference}"
+        verb = "is predicted to differ" if self.is_prediction else "differs"
+        text = (
+            f"The circuit's output {verb} from {self._reference} by {self.error:.2g} of "
+            f"{self._yardstick}"
+        )
         if self.eps is not None:
             side = "within" if self.error <= self.eps else "more than"
             text += f", which is {side} eps = {self.eps:g}"
@@ -168,20 +178,31 @@ class FilterResult(RunResult):
     ) -> Table:
         keeps = self._keeps
         holds = "" if self.in_band is None else f", which holds {self.in_band:,} more"
-        amplification = f"gain {self.gain:.6g}, rounds {self.amplification_rounds}"
+        rounds = self.amplification_rounds
+        amplification = f"{rounds:,} round{'s' * (rounds != 1)}, with a gain of {self.gain:.4g}"
+        clean, flag = (Rounded(p, 4) for p in (self.clean_probability, self.success_probability))
         figures = {
             "Threshold": self.tau and f"{self.tau:.6g}{keeps}",
             "Tubal rank": self.rank and f"{self.rank}{keeps}",
             "Band": self.band and f"{self.band:.3g}{holds}",
             "Filter": "one for each face" if self.per_face else None,
-            "Error, relative to the input's norm": self.error,
-            "Error of the normalised state": self.state_error,
-            "Success probability (flag 0)": self.success_probability,
-            "Clean probability (work registers 0 too)": self.clean_probability,
-            "Amplification": amplification if self.amplification_rounds else None,
+            f"Error, over {self._yardstick}": _rounded(self.error),
+            "Error of the normalised state": _rounded(self.state_error),
+            "Chance that an attempt succeeds": clean,
+            "Chance that the flag is 0": flag if _differ(flag, clean) else None,
+            "Amplification": amplification if rounds else None,
             "Memory": self.memory,
         }
         return self._summary(title, answer, figures | (more or {}))
+
+
+def _rounded(figure: float | None) -> Rounded | None:
+    return None if figure is None else Rounded(figure)
+
+
+def _differ(one: Rounded, other: Rounded) -> bool:
+    """In the digits that are shown."""
+    return f"{one.value:.{one.digits}g}" != f"{other.value:.{other.digits}g}"
 
 
 def describe_run(run: "Run", options: RunOptions, notes: Iterable[str] = ()) -> RunResult:

@@ -139,7 +139,7 @@ def test_a_table_too_large_for_any_array_gets_a_recommendation(cli, tmp_path):
     finally:
         tracemalloc.stop()
     assert ours.engine == "subspace"
-    assert "It was chosen because" in ours.notes[0]
+    assert "Engine subspace was chosen because" in ours.notes[0]
     assert ours.error == pytest.approx(dense.error, abs=1e-9)
     assert [(j // 300, k) for j, k in ours.recommendations] == list(dense.recommendations)
     assert "all zero" in cli("recommend", path, "--row", 1).err

@@ -204,3 +204,14 @@ def test_a_readout_runs_on_it(check_tensor, cell):
         for engine in ("subspace", "analytic")
     )
     np.testing.assert_allclose(ours, predicted, atol=1e-9, rtol=0)
+
+
+def test_a_refusal_offers_only_what_would_work(monkeypatch, check_tensor):
+    monkeypatch.setattr(engines, "free_bytes", lambda: 48 * 2**13)  # enough for 13 qubits
+    with pytest.raises(qtsvd.TooLargeError, match="--method qsvt") as refusal:
+        qtsvd.truncate(check_tensor, tau=7.4, method="paper")
+    assert "subspace" not in str(refusal.value)
+    with pytest.raises(qtsvd.TooLargeError, match="It fits with --top 2x2") as refusal:
+        qtsvd.spectrum(check_tensor, phase_bits=3)
+    assert "qsvt" not in str(refusal.value)
+    assert qtsvd.spectrum(check_tensor, phase_bits=3, top="2x2").qubits == 13
