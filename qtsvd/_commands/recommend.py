@@ -109,17 +109,22 @@ class RecommendResult(FilterResult):
         if not self.recommendations:
             return f"The circuit has nothing new to recommend for {rows} {self.row}."
         if self.new_columns:
-            best, chance = f"{columns} {self.recommended_columns[0]}", self.column_probabilities[0]
-            value = self._best_values[0]
+            names = [f"{columns} {column}" for column in self.recommended_columns]
+            chances, values = self.column_probabilities, self._best_values
         else:
-            column, face = self.recommendations[0]
-            best = f"{columns} {column} with {faces} {face}"
-            chance, value = self.recommendation_probabilities[0], self.recommendation_values[0]
+            names = [f"{columns} {j} with {faces} {k}" for j, k in self.recommendations]
+            chances, values = self.recommendation_probabilities, self.recommendation_values
+        # A negative value advises against its cell, however often that is measured.
+        is_against = values < 0 if np.isrealobj(values) else np.zeros(len(values), bool)
+        best = int(np.argmin(is_against))
         new = "new " if self.exclude_known or self.new_columns else ""
-        return (
-            f"The likeliest {new}recommendation for {rows} {self.row} is {best}, which a "
-            f"measurement gives with probability {Rounded(chance)}."
-        ) + " Its predicted value is negative, though." * bool(np.isrealobj(value) and value < 0)
+        text = (
+            f"The likeliest {new}{'positive ' * bool(best)}recommendation for {rows} {self.row} is "
+            f"{names[best]}, which a measurement gives with probability {Rounded(chances[best])}."
+        )
+        if is_against.all():
+            text += " But its value is negative, as is that of every other one listed."
+        return text
 
     def _on_attempts(self) -> Iterator[str]:
         chance = self.clean_probability * self.unknown_probability

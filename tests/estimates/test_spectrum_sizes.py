@@ -68,7 +68,7 @@ def test_the_angles_that_a_result_shows_keep_the_promise(method, delta):
         tensor = np.diag([1, small])
         result = qtsvd.spectrum(tensor, method=method, delta=delta, eps=0.01, engine="analytic")
         true = 2 * np.arccos(np.array([1, small]) / np.linalg.norm(tensor))
-        shown = [(angle, chance) for _, angle, _, chance, _ in result.tables()[-1].rows]
+        shown = [(angle.value, chance.value) for _, angle, _, chance, _ in result.tables()[-1].rows]
         assert sum(chance for angle, chance in shown if min(abs(true - angle)) <= delta / 2) >= 0.99
         assert len(result.histogram) <= 16 * math.pi / delta
 

@@ -26,7 +26,7 @@ PREDICTION = "This is not a simulation: engine analytic predicts the output from
 _KINDS = {
     "cirq": " (a simulation of the state vector)",
     "qsim": " (a simulation of the state vector)",
-    "subspace": " (a simulation of the reflections, with no state vector)",
+    "subspace": " (a simulation of the reflections alone)",
     "analytic": " (a prediction)",
 }
 
@@ -164,26 +164,25 @@ class FilterResult(RunResult):
         return f"{text}. {attempt}"
 
     @property
-    def _keeps(self) -> str:
+    def _keeps(self) -> str | None:
         if self.kept is None:
-            return ""
+            return None
         total = min(self.shape[:2]) * self.shape[2]
         return (
-            f", which keeps {self.kept:,} of {total:,} singular values and {self.kept_energy:.2%} "
-            "of the energy" + ", before it lowers them" * self.shrink
+            f"{self.kept:,} of {total:,} singular values, with {self.kept_energy:.2%} of the energy"
         )
 
     def _filter_summary(
         self, title: str, answer: str, more: dict[str, object] | None = None
     ) -> Table:
-        keeps = self._keeps
         holds = "" if self.in_band is None else f", which holds {self.in_band:,} more"
         rounds = self.amplification_rounds
         amplification = f"{rounds:,} round{'s' * (rounds != 1)}, with a gain of {self.gain:.4g}"
-        clean, flag = (Rounded(p, 4) for p in (self.clean_probability, self.success_probability))
+        clean, flag = Rounded(self.clean_probability), Rounded(self.success_probability)
         figures = {
-            "Threshold": self.tau and f"{self.tau:.6g}{keeps}",
-            "Tubal rank": self.rank and f"{self.rank}{keeps}",
+            "Threshold": self.tau,
+            "Tubal rank": self.rank,
+            "Kept, before shrinking" if self.shrink else "Kept": self._keeps,
             "Band": self.band and f"{self.band:.3g}{holds}",
             "Filter": "one for each face" if self.per_face else None,
             f"Error, over {self._yardstick}": _rounded(self.error),

@@ -30,7 +30,7 @@ def test_angles_on_the_grid_give_their_energies():
     np.testing.assert_allclose(result.singular_values, 5 * sigmas)
     assert result.frobenius_norm == pytest.approx(5)
     for _, _, sigma, chance, classical in result.tables()[1].rows:
-        assert chance == pytest.approx(classical) == pytest.approx(sigma**2 / 25)
+        assert chance.value == pytest.approx(classical.value) == pytest.approx(sigma.value**2 / 25)
 
 
 @pytest.mark.parametrize("method", ["qpe", "kaiser"])
