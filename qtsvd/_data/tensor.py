@@ -241,14 +241,19 @@ def _first_position(flags: np.ndarray) -> tuple[int, ...]:
     return tuple(int(index) for index in np.unravel_index(np.argmax(flags), flags.shape))
 
 
-def missing_cells_message(count: int, total: int | None, example: str, advice: str = "") -> str:
-    """Why data with missing cells is refused. `example` is a clause about one of them."""
-    cells, them = ("cells", "them") if count > 1 else ("cell", "it")
-    among = f" out of {total:,}" if total else ""
-    return (
-        f"The data has {count:,} missing {cells}{among}{'. For example,' if count > 1 else ':'} "
-        f"{example}. Fill {them} in with `qtsvd complete`. {advice}"
-    ).rstrip()
+class MissingCellsError(InputError):
+    """The data is refused, but could be completed."""
+
+    @classmethod
+    def of(cls, count: int, total: int | None, example: str, advice: str = "") -> InputError:
+        """`example` is a clause about one of the missing cells."""
+        cells, them = ("cells", "them") if count > 1 else ("cell", "it")
+        among = f" out of {total:,}" if total else ""
+        lead = ". For example," if count > 1 else ":"
+        return cls(
+            f"The data has {count:,} missing {cells}{among}{lead} "
+            f"{example}. Fill {them} in with `qtsvd complete`. {advice}".rstrip()
+        )
 
 
 def _float_array(data: Any) -> np.ndarray:
@@ -259,7 +264,7 @@ def _float_array(data: Any) -> np.ndarray:
         example = f"the cell at {_first_position(mask)} is masked"
         count = int(np.count_nonzero(mask | np.isnan(array)))
         advice = "To count masked cells as 0 instead, pass data.filled(0)."
-        raise InputError(missing_cells_message(count, mask.size, example, advice))
+        raise MissingCellsError.of(count, mask.size, example, advice)
     with np.errstate(over="ignore"):  # a long double that overflows is reported as infinite
         return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
 
@@ -320,7 +325,7 @@ def checked_norm(values: np.ndarray, coordinates: np.ndarray | None = None) -> f
         position = tuple(coordinates[position].tolist())
     if is_missing.any():
         example = f"there is NaN at {position}, counting from 0"
-        raise InputError(missing_cells_message(count, values.size, example))
+        raise MissingCellsError.of(count, values.size, example)
     others = f" It is the first of {count:,}." if count > 1 else ""
     raise InputError(
         f"The tensor has an infinity at {position}, counting from 0.{others} "

@@ -1,5 +1,6 @@
 """The circuit of each pass: planned, run on an engine, and costed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
@@ -41,6 +42,7 @@ class Circuits:
     """Runs every pass on one engine.
 
     Attributes:
+        most_seconds: If simulating every pass would take longer, they are predicted.
         costs: Those of each pass that `run_and_cost` has run.
         first: The first of those runs.
     """
@@ -48,6 +50,7 @@ class Circuits:
     options: CompleteOptions
     recipe: Recipe
     advance: Callable[[], None]
+    most_seconds: float | None = None
     costs: list[PassCost] = field(default_factory=list)
     first: Run | None = None
     _engine: tuple[str, str | None] | None = None
@@ -90,6 +93,10 @@ class Circuits:
         """By the time of all the passes, which run once to be scored and once for the answer."""
         options, runs = self.options, 2 * self.options.passes
         run = self._planned(svd, options.passes - 1).run
+        if self.most_seconds is not None:
+            is_served = limits.serves(run.plan, svd.tensor.shape)
+            seconds = runs * limits.Work.of(run.plan, svd.tensor).seconds if is_served else math.inf
+            return "subspace" if seconds <= self.most_seconds else "analytic", None
         if isinstance(options.engine, Unchosen) and options.simulator is None:
             run = run.on_a_suitable_engine()
             if run.engine == "cirq" and limits.serves(run.plan, svd.tensor.shape):

@@ -1,5 +1,6 @@
 """`complete`: fill the missing cells, score that on hidden ones, and cost it."""
 
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -16,6 +17,7 @@ from qtsvd._completion.means import tube_means
 from qtsvd._completion.passes import Centred, Filter
 from qtsvd._completion.tuning import Tuner
 from qtsvd._data.incomplete import Incomplete, as_incomplete
+from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import DEFAULT_BAND, DEFAULT_EPS
 from qtsvd._options.command import command
 from qtsvd._options.parts import as_memory
@@ -24,6 +26,12 @@ from qtsvd._options.sources import check_shape
 from qtsvd._output.files import save_figure
 from qtsvd._output.origin import origin
 from qtsvd._output.progress import progress_bar
+
+
+class Completion(NamedTuple):
+    result: CompleteResult
+    #: What the first pass truncates, unless no circuit was needed.
+    centred: Tensor | None
 
 
 class _Scores(NamedTuple):
@@ -53,6 +61,11 @@ def complete(options: CompleteOptions) -> CompleteResult:
         drop_missing: Skip the lines of a table that lack a label, and say how many.
         seed: The seed that picks the held-out cells.
     """
+    return completion(options).result
+
+
+def completion(options: CompleteOptions, most_seconds: float | None = None) -> Completion:
+    """Passes that would take longer than `most_seconds` to simulate are predicted instead."""
     first = _first_request(options)
     data = _read(options, first)
     values, known = data.tensor.values, data.known
@@ -67,7 +80,7 @@ def complete(options: CompleteOptions) -> CompleteResult:
     runs = options.passes * (2 if held else 1)
     with progress_bar("Completing", runs, options.progress and options.passes > 1) as advance:
         recipe = choose(options, first, tuner)
-        circuits = Circuits(options, recipe, advance)
+        circuits = Circuits(options, recipe, advance, most_seconds)
         for estimate in Centred(values, known, recipe.centre).estimates(
             options.passes, circuits.run_and_cost
         ):
@@ -96,7 +109,7 @@ def complete(options: CompleteOptions) -> CompleteResult:
         band=first.band,
         shrink_share=recipe.later.tau_share if recipe.later and run else None,
         engine=engine_name(run.engine if run else str(options.engine), options.simulator),
-        is_prediction=options.engine == "analytic",
+        is_prediction=(run.engine if run else options.engine) == "analytic",
         method=cast(Method, first.method).name,
         transform=str(first.transform),
         memory=as_memory(options.memory or "qroam", options.angle_bits).name,
@@ -116,7 +129,8 @@ def complete(options: CompleteOptions) -> CompleteResult:
         save(filled, data, options.out)
     if options.plot is not None:
         save_figure(figure, options.plot)
-    return result
+    centred = run and replace(data.tensor, values=run.svd.tensor.values, listed=None)
+    return Completion(result, centred)
 
 
 def _first_request(options: CompleteOptions) -> Request:

@@ -97,11 +97,15 @@ class CompleteResult(DataResult):
         cells = "cell was" if self.missing_cells == 1 else "cells were"
         return f"{self.missing_cells:,} missing {cells} filled in"
 
+    @property
+    def _beside_the_means(self) -> str:
+        error, means = cast(float, self.rmse), cast(float, self.baseline_rmse)
+        if error >= means:
+            return "no better than"
+        return "hardly better than" if error > _HARDLY * means else "better than"
+
     def _errors(self) -> Table:
         error, means = cast(float, self.rmse), cast(float, self.baseline_rmse)
-        verdict = "no better than" if error >= means else "better than"
-        if _HARDLY * means < error < means:
-            verdict = "hardly better than"
         ours, theirs = Rounded(error, 3), Rounded(means, 3)
         passes = "1 pass" if self.passes == 1 else f"{self.passes} passes"
         rows: list[list[object]] = [
@@ -117,7 +121,7 @@ class CompleteResult(DataResult):
             rows,
             answer=(
                 f"{self._filled}. On known cells that were hidden, the error is {ours}, which is "
-                f"{verdict} the {theirs} of using each tube's mean."
+                f"{self._beside_the_means} the {theirs} of using each tube's mean."
             ),
         )
 

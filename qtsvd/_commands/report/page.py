@@ -73,6 +73,8 @@ class Page(NamedTuple):
     answers: Sequence[Answer]
     exhibits: Sequence[Picture | Sheet]
     sections: Sequence[Section]
+    #: What to know before reading the sections.
+    preface: str = ""
     credit: str = ""
 
 

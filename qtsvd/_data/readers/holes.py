@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bloqs.errors import InputError
-from qtsvd._data.tensor import missing_cells_message
+from qtsvd._data.tensor import MissingCellsError
 from qtsvd._output.progress import warn
 
 
@@ -52,7 +52,7 @@ class Holes:
         if not self.drop:
             example = describe(int(is_missing.argmax()))
             advice = "To read a file's missing cells as 0 instead, give --drop-missing."
-            raise InputError(missing_cells_message(count, is_missing.size, example, advice))
+            raise MissingCellsError.of(count, is_missing.size, example, advice)
         note = f"Missing cells are read as 0. They are {count:,} of the {is_missing.size:,} cells."
         warn(note)
         return (note,)

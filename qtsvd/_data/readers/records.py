@@ -10,7 +10,7 @@ from bloqs.errors import InputError
 from qtsvd._data.readers.holes import check_some_are_known
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.values import Locate, check_finite, is_missing, values_or_nan
-from qtsvd._data.tensor import missing_cells_message
+from qtsvd._data.tensor import MissingCellsError
 from qtsvd._output.progress import warn
 
 _NA_ADVICE = " pandas takes the label NA for a missing one, unless you pass keep_default_na=False."
@@ -94,7 +94,7 @@ def without_holes(records: Records, options: TableOptions) -> tuple[Records, np.
         example = _first_hole(records, blanks, first, item)
         if not unlabelled.any():
             advice = "To count missing cells as 0 instead, give --drop-missing."
-            raise InputError(missing_cells_message(int(holes.sum()), holes.size, example, advice))
+            raise MissingCellsError.of(int(holes.sum()), holes.size, example, advice)
         raise InputError(
             f"{example[0].upper()}{example[1:]}. In all, {lacking} of {count:,} "
             f"{'lack' if lines > 1 else 'lacks'} a label or a value. Fill them in, or skip them "

@@ -1,7 +1,7 @@
 import csv
 import re
 import sys
-from functools import partial
+from functools import cache
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -11,10 +11,13 @@ import pytest
 import qtsvd
 from estimates.memory_choice import MemoryChoice
 from estimates.physical import Hardware
-from qtsvd._commands.report import ordinary
+from qtsvd._commands.complete.command import completion
+from qtsvd._commands.complete.options import CompleteOptions
+from qtsvd._commands.report import pages
 from qtsvd._commands.report.command import _Options
 from qtsvd._commands.report.page import Picture, Sheet
 from qtsvd._commands.report.runs import Runs
+from qtsvd._commands.report.sections import completion as filling
 from qtsvd._commands.report.sections import (
     costs,
     recommendations,
@@ -30,6 +33,11 @@ from qtsvd._options.request import Request
 from qtsvd._verification.limits import QUICK
 
 HOSTILE = ("<b>bold</b>", "=1+1", "$x_1^{$", "a&b%")
+
+
+@cache
+def quick_scaling():
+    return qtsvd.scaling(memory="qram")
 
 
 class Page(HTMLParser):
@@ -95,7 +103,7 @@ def written(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(np.linalg, "svd", counted)
         # These two have their own tests; one memory each keeps this one quick.
-        patch.setattr(ordinary, "check_scaling", partial(qtsvd.scaling, memory="qram"))
+        patch.setattr(pages, "check_scaling", quick_scaling)
         patch.setattr(
             "qtsvd._commands.report.study.crossover",
             lambda data, memory, **options: qtsvd.crossover(data, memory="qram", **options),
@@ -302,7 +310,8 @@ def test_sparse_ratings_get_a_held_out_precision_which_holdout_then_uses(no_simu
     assert f"--holdout 0.2 does, and takes {expected.walk_calls} walk calls" in text_of(section)
     (plot,) = (part for part in section.parts if isinstance(part, Picture))
     assert expected.precision in [line[1] for line in plot.points.rows]
-    assert f"takes {expected.walk_calls} walk calls in place of" in costs.answer(ways).text
+    (advice,) = recommendations.on_a_cheaper_holdout(ways)
+    assert f"takes {expected.walk_calls} walk calls in place of" in advice
     assert study.target.tau < study_of(values, holdout=0.2).target.tau == expected.tau
 
 
@@ -332,3 +341,62 @@ def test_a_gap_too_narrow_to_design_for_gives_way_to_a_band():
     (note,) = thresholds.on_cheaper_ways(Ways(study))
     count = re.fullmatch("A cut at the narrow gap would take (.*) T gates.", note)[1]
     assert float(count) == pytest.approx(at_gap.t_count, rel=0.005)
+
+
+@pytest.fixture
+def holed(no_simulation, monkeypatch):
+    """A tensor of low rank with NaNs. The evidence on costs is the same as for a whole one."""
+    monkeypatch.setattr(pages, "check_scaling", quick_scaling)
+    monkeypatch.setattr(pages, "_on_costs", lambda study: {})
+    rng = np.random.default_rng(0)
+    values = np.einsum("i,j,k->ijk", *(rng.normal(size=side) for side in (12, 12, 6)))
+    return np.where(rng.random(values.shape) < 0.2, np.nan, values)
+
+
+def test_a_file_with_missing_cells_is_completed(holed, tmp_path):
+    np.save(tmp_path / "holed.npy", np.nan_to_num(holed, nan=-99))
+    result = qtsvd.report(tmp_path / "holed.npy", missing=-99, out=tmp_path)
+    expected = qtsvd.complete(holed, engine="analytic")
+    errors = [expected.rmse, expected.baseline_rmse, expected.paper_rmse]
+    assert [result.rmse, result.baseline_rmse, result.paper_rmse] == pytest.approx(errors)
+    shown = [float(line["Error"]) for line in lines_of(tmp_path / "errors.csv")]
+    assert shown == pytest.approx(errors)
+
+    works, cost, *_, verified = result.summary.values()
+    assert re.match("Yes: .* for each tube's mean.* was simulated", works)
+    counts = [float(n.replace(",", "")) for n in re.findall(r"takes (\S+) T gates", cost)]
+    assert counts == pytest.approx([expected.t_count, expected.readout_t_count], rel=0.005)
+    assert verified.startswith("The costed gates agree")
+    page = Page(result.index.read_text("utf-8"))
+    assert page.images_unfolded == 2 and "filled.svg" in page.unfolded
+    assert {"option": "missing", "value": "-99"} in lines_of(tmp_path / "options.csv")
+
+
+def test_a_slow_completion_is_predicted_and_says_so(holed):
+    result, centred = completion(CompleteOptions(holed), most_seconds=0)
+    assert result.is_prediction and "predicted" in filling.answer(result).text
+    # The evidence is of the very circuit that the completion costs.
+    study = study_of(centred, method="qsvt", tau_share=result.tau_share, band=result.band)
+    assert study.headline.t_count == result.t_count
+
+
+def test_data_that_its_means_fit_needs_no_circuit(tmp_path):
+    values = np.ones((3, 3, 2))
+    values[0, 0, 0] = 7
+    result = qtsvd.report(values, missing=7, out=tmp_path)
+    assert result.summary["What does it cost?"].startswith("Nothing.") and result.tau is None
+
+
+@pytest.mark.parametrize(
+    ("value", "options", "cause"),
+    [
+        (np.nan, {"holdout": 0.2}, "missing cells.* --holdout does not apply"),
+        (np.nan, {"row": 0}, "missing cells.* --row does not apply"),
+        (np.nan, {"method": "paper"}, "needs a gap"),
+        (1, {"passes": 2}, "--passes is for data with missing cells"),
+        (1, {"data": None, "sheet": 1}, "--sheet says how to read a FILE"),
+    ],
+)
+def test_options_that_do_not_suit_the_data_are_refused(value, options, cause, tmp_path):
+    with pytest.raises(qtsvd.InputError, match=cause):
+        qtsvd.report(**{"data": np.array([[1, 2], [3, value]]), "out": tmp_path} | options)

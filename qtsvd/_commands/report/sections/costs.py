@@ -1,6 +1,6 @@
 """Can it be done for less? The costs by method, memory, qubits and component."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from estimates.tables import Phrase, Rounded, Table
@@ -9,9 +9,7 @@ from qtsvd._commands.estimate.tables import NumberTables, flat
 from qtsvd._commands.estimate.trade_off import plot_trade_offs
 from qtsvd._commands.report.figures import costs as figures
 from qtsvd._commands.report.page import Answer, Picture, Section, Sheet
-from qtsvd._commands.report.sections.recommendations import on_a_cheaper_holdout
 from qtsvd._commands.report.study import Study
-from qtsvd._commands.report.ways import Ways
 from qtsvd._output.ratios import times
 
 FOR_LESS = "Can it be done for less?"
@@ -32,12 +30,12 @@ _MEMORIES = {
 }
 
 
-def answer(ways: Ways) -> Answer:
-    """By a cheaper method and then, where they save several times, by other options."""
-    options = [*on_a_cheaper_holdout(ways), *ways.advice]
-    if len(options) > _MOST_OPTIONS:
-        options[_MOST_OPTIONS:] = ["The evidence on other filters has more."]
-    verdict, *reasons = _on_the_methods(ways.study)
+def answer(study: Study, advice: Sequence[str] = ()) -> Answer:
+    """By a cheaper method, and then by the `advice` on other options."""
+    options = list(advice[:_MOST_OPTIONS])
+    if len(advice) > _MOST_OPTIONS:
+        options.append("The evidence on other filters has more.")
+    verdict, *reasons = _on_the_methods(study)
     if options and not verdict.startswith("Yes"):
         verdict, reasons = "Yes, with other options.", []
     return Answer(FOR_LESS, verdict, [*reasons, *options])

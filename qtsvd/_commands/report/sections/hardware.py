@@ -17,7 +17,6 @@ COSTS = "What does it cost?"
 
 def answer(study: Study) -> Answer:
     row, here = study.headline, study.race.timings[0]
-    physical = cast(PhysicalCost, row.physical)
     verdict = Phrase(
         *("One run takes ", Rounded(row.t_count), " T gates on "),
         *(Rounded(row.logical_qubits), " logical qubits."),
@@ -25,19 +24,23 @@ def answer(study: Study) -> Answer:
     memory = f"That is for method {row.method}, with the data looked up by memory {row.memory}"
     if study.memory.kind.is_black_box:
         memory += ", a black box whose own gates and qubits are not counted"
-    machine = Phrase("The surface code assumed cannot finish it within its failure budget.")
-    if physical.run_time_seconds is not None:
-        machine = Phrase(
-            *("On the surface code assumed, it takes ", run_time(physical.run_time_seconds, 3)),
-            *(" on ", Rounded(physical.physical_qubits), " physical qubits."),
-        )
     seconds = min(here.filter_seconds, here.svd_seconds)
     rival = Phrase("A classical computer would need about ", run_time(seconds, 2), ".")
     chance = Phrase(
         *("A run succeeds with probability ", Rounded(row.success_probability, 2)),
         ", and leaves a quantum state.",
     )
-    return Answer(COSTS, verdict, [f"{memory}.", chance, machine, rival])
+    return Answer(COSTS, verdict, [f"{memory}.", chance, on_the_machine(study, "it"), rival])
+
+
+def on_the_machine(study: Study, run: str) -> str:
+    physical = cast(PhysicalCost, study.headline.physical)
+    if physical.run_time_seconds is None or physical.physical_qubits is None:
+        return f"The surface code assumed cannot finish {run} within its failure budget."
+    return Phrase(
+        *(f"On the surface code assumed, {run} takes ", run_time(physical.run_time_seconds, 3)),
+        *(" on ", Rounded(physical.physical_qubits), " physical qubits."),
+    )
 
 
 def section(study: Study) -> Section:

@@ -14,7 +14,7 @@ from qtsvd._version import __version__
 _PACKAGES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy")
 
 
-def section(study: Study, top: str | tuple[int, int] | None) -> Section:
+def section(study: Study, reading: Mapping[str, str]) -> Section:
     plan = study.plan
     options = study.options | {
         "tau": study.target.tau,
@@ -24,7 +24,7 @@ def section(study: Study, top: str | tuple[int, int] | None) -> Section:
         "transform": str(plan.transform),
         "holdout": study.given.holdout,
         "seed": study.seed,
-        "top": top and str(top),
+        **reading,
         "row": str(study.row),
         "method": study.method.name,
         "memory": study.memory.name,
