@@ -83,7 +83,7 @@ class Rounding:
     def _coarse_walks(self, even: Angles) -> Iterator[Angles]:
         """The coarsest walk that fits beside these bits and, if they are tight, beside one more."""
         can_judge = self._is_predictable or self._has_distances
-        if not (self.plan.kind.coarse_walk and can_judge and even.bits + 1 in _MEASURED_BITS):
+        if not (self._measured.kind.coarse_walk and can_judge and even.bits + 1 in _MEASURED_BITS):
             return
         if not self._stores_short_words(even.bits):
             return

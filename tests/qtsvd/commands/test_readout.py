@@ -150,7 +150,7 @@ def test_a_file_costs_its_uses_of_the_recommendation():
     shared = {"method": "qsvt", "band": 0.3}
     (readout,) = qtsvd.estimate(data, task="readout", cell=(3, 4, 1), **shared).rows
     (once,) = qtsvd.estimate(data, task="recommend", row=3, eps=0.002, **shared).rows
-    assert (readout.degree, readout.angle_bits) == (once.degree, once.angle_bits)
+    assert all(readout[size] == once[size] for size in ("degree", "angle_bits", "walk_bits"))
     assert 1 < readout.t_count / (readout.uses * once.t_count) < 1.15
 
 
@@ -194,10 +194,10 @@ def test_the_shots_of_a_tomography_reach_its_precision():
     assert 0.045 < np.sqrt((errors**2).sum(axis=(1, 2, 3)).mean()) <= 0.05
 
 
-def test_the_cost_of_reading_a_priced_truncation_is_that_of_the_task():
-    request = Request(task="truncate", method="qsvt", amplify=True)
-    priced = price_one(qtsvd.Tensor(SMALL), request, as_memory("qroam", None), Pricing()).priced
-    bits = priced.budget.angle_bits
+@pytest.mark.parametrize(("amplify", "bits"), [(False, None), (True, 14)])
+def test_the_cost_of_reading_a_priced_truncation_is_that_of_the_task(amplify, bits):
+    request = Request(task="truncate", method="qsvt", amplify=amplify, angle_bits=bits)
+    priced = price_one(qtsvd.Tensor(SMALL), request, as_memory("qroam", bits), Pricing()).priced
     (row,) = qtsvd.estimate(SMALL, task="tomography", method="qsvt", angle_bits=bits).rows
     assert row.shots == 80_000
     assert readout_t_count(priced) == row.expected_t_count == row.shots * row.t_count
