@@ -4,8 +4,9 @@ import dataclasses
 import importlib
 import inspect
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import qtsvd
 from qtsvd._checks import flag
@@ -17,6 +18,9 @@ _INTRODUCTION = """\
 # Reference
 
 <!-- Written by `make docs` from the docstrings. -->
+
+This page lists every command, with its options and its result, and then the rest of the Python API.
+The [tutorial](tutorial.md) is a better place to start, and the [glossary](glossary.md) defines the words.
 
 Each command is also a function of the same name in `qtsvd`, with `--phase-bits` as `phase_bits=`.
 Where a command takes a FILE, the function takes an array, a DataFrame, a path or what `qtsvd.load`
@@ -32,25 +36,48 @@ subclass of `qtsvd.QtsvdError`. A failed run leaves existing output files as the
 The public names are those on this page and in the [catalogue of bloqs](bloqs.md), and the others in
 their modules' `__all__`. Whatever starts with an underscore may change.
 """
+_FEWEST_SHARING = 3
+_OPTION_HEADERS = ["Option", "Default", "Meaning"]
 _MODULES = ("costs", "qasm", "scaling", "physical", "classical", "tables")
 
 
-def _table(headers: list[str], rows: list[list[str]]) -> str:
+def _table(headers: list[str], rows: Sequence[Sequence[str]]) -> str:
     lines = [headers, ["---"] * len(headers), *rows]
     return "\n".join(
         "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines
     )
 
 
-def _option(name: str, parameter: inspect.Parameter, option: Option) -> list[str]:
+class _Line(NamedTuple):
+    name: str
+    default: str
+    meaning: str
+
+
+def _option(name: str, parameter: inspect.Parameter, option: Option) -> _Line:
     if parameter.kind is not parameter.KEYWORD_ONLY:
         shown = "FILE" if name == "data" else name.upper()
     else:
         shown = f"{name}=" if option.is_python_only else flag(name)
     if parameter.default is parameter.empty:
-        return [f"`{shown}`", "required", option.help]
+        return _Line(f"`{shown}`", "required", option.help)
     is_unset = parameter.default is None or parameter.default is False
-    return [f"`{shown}`", "" if is_unset else f"`{parameter.default}`", option.help]
+    return _Line(f"`{shown}`", "" if is_unset else f"`{parameter.default}`", option.help)
+
+
+def _options(command: str) -> list[_Line]:
+    function = getattr(qtsvd, command)
+    parameters = inspect.signature(function).parameters
+    return [_option(name, parameters[name], each) for name, each in options_of(function).items()]
+
+
+def _shared_options() -> list[_Line]:
+    """For each name, the meaning and default that the most commands give it."""
+    commonest: dict[str, _Line] = {}
+    for line, count in Counter(line for name in COMMANDS for line in _options(name)).most_common():
+        if count >= _FEWEST_SHARING and line.name != "`FILE`":
+            commonest.setdefault(line.name, line)
+    return sorted(commonest.values(), key=lambda line: line.name.strip("`-"))
 
 
 def _attributes(kind: type) -> Iterator[str]:
@@ -92,13 +119,13 @@ def _first_paragraph(member: Any) -> str:
     return " ".join((inspect.getdoc(member) or "").split("\n\n")[0].split())
 
 
-def _command(name: str) -> Iterator[str]:
-    function = getattr(qtsvd, name)
-    signature, options = inspect.signature(function), options_of(function)
+def _command(name: str, shared: list[_Line]) -> Iterator[str]:
+    function, lines = getattr(qtsvd, name), _options(name)
     yield from (f"## {name}", summary(function))
-    rows = [_option(each, signature.parameters[each], options[each]) for each in options]
-    yield _table(["Option", "Default", "Meaning"], rows)
-    result = signature.return_annotation
+    yield _table(_OPTION_HEADERS, [line for line in lines if line not in shared])
+    if names := [line.name for line in lines if line in shared]:
+        yield f"It also takes these [shared options](#shared-options): {', '.join(names)}."
+    result = inspect.signature(function).return_annotation
     yield from (f"### {result.__name__}", _first_paragraph(result), *_attributes(result))
 
 
@@ -116,9 +143,12 @@ def _member(name: str, member: Any) -> Iterator[str]:
 
 
 def page() -> str:
-    parts = [_INTRODUCTION.rstrip()]
+    shared = _shared_options()
+    index = [(f"[`{name}`](#{name})", _first_paragraph(getattr(qtsvd, name))) for name in COMMANDS]
+    parts = [_INTRODUCTION.rstrip(), _table(["Command", "What it does"], index)]
     for name in COMMANDS:
-        parts += _command(name)
+        parts += _command(name, shared)
+    parts += ["## Shared options", _table(_OPTION_HEADERS, shared)]
     results = {
         inspect.signature(getattr(qtsvd, name)).return_annotation.__name__ for name in COMMANDS
     }
