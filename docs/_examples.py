@@ -10,8 +10,11 @@ import re
 import shlex
 import tempfile
 import textwrap
+from functools import partialmethod
 from typing import Any
+from unittest import mock
 
+from estimates.tables import Table
 from qtsvd._cli import main
 
 _EXAMPLE = re.compile(r"```(python|sh)\n(.*?)```(\n\n```output\n.*?```)?", re.DOTALL)
@@ -32,7 +35,9 @@ def with_outputs(page: str) -> str:
         shown = f"\n\n```output\n{_wrapped(printed.getvalue())}\n```" if output else ""
         return f"```{language}\n{code}```{shown}"
 
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    # A sentence that a table had already folded would be folded twice.
+    unfolded = mock.patch.object(Table, "to_text", partialmethod(Table.to_text, width=10**5))
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), unfolded:
         return _EXAMPLE.sub(refreshed, page)
 
 
