@@ -20,7 +20,8 @@ _INTRODUCTION = """\
 <!-- Written by `make docs` from the docstrings. -->
 
 This page lists every command, with its options and its result, and then the rest of the Python API.
-The [tutorial](tutorial.md) is a better place to start, and the [glossary](glossary.md) defines the words.
+The [tutorial](tutorial.md) is a better place to start, and the [glossary](glossary.md) defines the
+words.
 
 Each command is also a function of the same name in `qtsvd`, with `--phase-bits` as `phase_bits=`.
 Where a command takes a FILE, the function takes an array, a DataFrame, a path or what `qtsvd.load`
