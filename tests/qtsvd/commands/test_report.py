@@ -215,7 +215,7 @@ def test_a_large_tensor_is_predicted_and_a_crop_is_simulated(shape, monkeypatch)
     study = study_of(np.random.default_rng(0).normal(size=shape) * (1 + 1j), band=0.3)
     runs = Runs(study)
     section = truncation.section(runs)
-    assert re.match("It is predicted to.* method qpe .* a crop", truncation.answer(runs).text)
+    assert re.match("Yes, by prediction.* method qpe .* a crop", truncation.answer(runs).text)
     hows = [(row[0].split(",")[0], row[2]) for row in tables_of(section)["truncation"].rows]
     assert hows == [("crop", "simulated in Cirq"), ("whole", "predicted")]
     assert "predicted from a classical SVD" in text_of(recommendations.section(runs, Ways(study)))
@@ -237,6 +237,20 @@ def test_a_large_tensor_has_one_method_alone_in_the_other_memories(monkeypatch):
         *(("qroam", "qpe"), ("qroam", "kaiser"), ("qroam", "qsvt"), ("qram", "qsvt")),
     ]
     assert len(tables_of(costs.methods_and_memories(study))["resources"].rows) == 6
+
+
+@pytest.mark.parametrize(
+    ("options", "answer"),
+    [
+        ({"band": 0.3}, "Not by another method .* qsvt is the cheapest.* kaiser needs"),
+        ({"band": 0.3, "method": "qpe"}, "Yes: method qpe needs .* as method qsvt"),
+        ({"shrink": True}, "Not by another method .* to beat qsvt"),
+        ({"shrink": True, "memory": "qram"}, "Yes, with other options. With --memory qro"),
+    ],
+)
+def test_a_saving_is_one_on_the_cost_that_the_page_gives(options, answer):
+    study = study_of(np.random.default_rng(0).random((4, 4, 1)), **options)
+    assert re.match(answer, costs.answer(study).text)
 
 
 def test_what_is_too_large_to_verify_is_verified_on_a_crop(monkeypatch):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from estimates.methods import Paper
 from estimates.tables import Phrase, Rounded, Table
 from qtsvd._commands.estimate.notes import on_the_papers_sizes
 from qtsvd._commands.estimate.tables import NumberTables, flat
@@ -14,7 +15,9 @@ from qtsvd._output.ratios import times
 
 FOR_LESS = "Can it be done for less?"
 _KEY_FIGURES = ("walk_calls", "t_count", "logical_qubits", "run_time_seconds")
-_MOST_OPTIONS = 1  # on the first screen
+_MOST_ADVICE = 1  # on the first screen
+_WORTH_A_MEMORY = 1.5
+_QSVT = "In place of phase estimation, qsvt applies a polynomial of the paper's walk W."
 _METHODS = {
     "paper": "paper is the circuit as published",
     "qpe": "qpe is plain phase estimation, sized for eps",
@@ -31,45 +34,49 @@ _MEMORIES = {
 
 
 def answer(study: Study, advice: Sequence[str] = ()) -> Answer:
-    """By a cheaper method, and then by the `advice` on other options."""
-    options = list(advice[:_MOST_OPTIONS])
-    if len(advice) > _MOST_OPTIONS:
+    """By another method, by another memory, and then by the `advice` on other options."""
+    options = [*_on_a_cheaper_memory(study), *advice[:_MOST_ADVICE]]
+    if len(advice) > _MOST_ADVICE:
         options.append("The evidence on other filters has more.")
-    verdict, *reasons = _on_the_methods(study)
-    if options and not verdict.startswith("Yes"):
-        verdict, reasons = "Yes, with other options.", []
-    return Answer(FOR_LESS, verdict, [*reasons, *options])
-
-
-def _on_the_methods(study: Study) -> Iterator[str]:
-    """Methods are compared only where they are known to reach the same accuracy."""
+    headline = study.headline
+    # Methods are compared only where they are known to reach the same accuracy.
     rows = study.machines.rows
-    fair = sorted((row for row in rows if row.budget.filter_error), key=lambda row: row.t_count)
-    rivals = [(f"method {row.method}", row.t_count) for row in fair[1:2]]
-    rivals[:0] = [
-        ("the paper's circuit", row.like_for_like_t_count)
-        for row in rows
-        if row.like_for_like_t_count
-    ]
-    if not (fair and rivals and fair[0].t_count):
-        yield f"Not by another method: none is known to beat {study.headline.method} here."
-        return
-    best, ((name, count), *others) = fair[0], rivals
-    if count <= best.t_count:
-        yield f"Not by another method: none needs fewer T gates than {name}."
-        return
-    yield (
-        f"Yes: {name} needs {times(count, best.t_count)} times as many T gates as method "
-        f"{best.method}."
-    )
-    also = (
-        f", at which {other} needs {times(n, best.t_count)} times as many" for other, n in others
-    )
-    yield f"That is at the same accuracy{''.join(also)}."
-    if best.method == "qsvt":
-        yield "In place of phase estimation, qsvt applies a polynomial of the paper's walk W."
-    if not study.is_plain:
-        yield "The paper's own circuit needs one gap, so it is not compared."
+    counts = {row.method: row.t_count for row in rows if row.budget.filter_error}
+    counts |= {row.method: row.like_for_like_t_count for row in rows if row.like_for_like_t_count}
+    best, *rivals = sorted(counts, key=counts.__getitem__) or [headline.method]
+    if not (rivals and counts[best]):
+        beside = f"No other method is known to beat {headline.method} here."
+        return _without_a_method(options, [beside])
+
+    def needs(method: str | None) -> str:
+        name = "the paper's circuit" if method == Paper().name else f"method {method}"
+        return f"{name} needs {times(counts[method], counts[best])} times as many"
+
+    what = [_QSVT] * (best == "qsvt")
+    dearer = next((each for each in (headline.method, Paper().name) if each in rivals), None)
+    if dearer is None:
+        beside = f"Method {best} is the cheapest: at the same accuracy, {needs(rivals[0])} T gates."
+        why = ["The paper's own circuit needs one gap, so it is not compared."]
+        return _without_a_method(options, [beside, *why * (not study.is_plain)])
+    also = f", at which {needs(rivals[0])}" * (rivals[0] != dearer)
+    reasons = [f"That is at the same accuracy{also}.", *what, *options]
+    return Answer(FOR_LESS, f"Yes: {needs(dearer)} T gates as method {best}.", reasons)
+
+
+def _without_a_method(options: Sequence[str], on_methods: Sequence[str]) -> Answer:
+    verdict = "Yes, with other options." if options else "Not by another method or memory."
+    return Answer(FOR_LESS, verdict, [*options, *on_methods])
+
+
+def _on_a_cheaper_memory(study: Study) -> Iterator[str]:
+    own = study.headline
+    rows = [row for row in study.costs if row.method == own.method and not row._is_black_box]
+    best = min(rows, key=lambda row: row.t_count)
+    if 0 < _WORTH_A_MEMORY * best.t_count <= own.t_count:
+        yield Phrase(
+            *(f"With --memory {best.memory}, a run takes ", Rounded(best.t_count), " T gates, "),
+            f"which is {times(own.t_count, best.t_count)} times fewer.",
+        )
 
 
 def key_figures(study: Study) -> Sheet:

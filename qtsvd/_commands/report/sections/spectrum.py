@@ -95,7 +95,7 @@ def _on_the_filter(study: Study) -> Iterator[str]:
 def on_the_fallback(study: Study) -> Iterator[str]:
     if study.has_fallen_back:
         gap = plan_from_data(study.asked, study.svd).plan.delta
-        yield (
-            f"The gap at the cut is only {gap:.3g}, which is too narrow to design a filter for, so "
-            "this report uses a band of 1/3."
+        yield Phrase(
+            *("The gap at the cut, ", Rounded(gap, 2), ", is too narrow for a filter, so this "),
+            "report uses a band of 1/3.",
         )

@@ -27,7 +27,7 @@ def answer(runs: Runs) -> Answer:
     is_within = whole.error <= study.plan.eps
     start = "Yes: the error is " if is_within else "No: the error is "
     if whole.is_prediction:
-        start = f"It is predicted {'to' if is_within else 'not to'}: the error would be "
+        start = f"{'Yes' if is_within else 'No'}, by prediction: the error would be "
     allowed = f", {'within' if is_within else 'above'} the eps = {study.plan.eps:g} allowed."
     reasons = [
         f"That is the distance from {study.target.description}, over the norm of the tensor.",
@@ -57,8 +57,8 @@ def _on_the_kind_of_run(runs: Runs) -> Iterator[str]:
         return
     if whole.is_prediction:
         yield (
-            f"It comes from a classical SVD, since method {whole.method} on {whole.qubits} qubits "
-            "is too slow to simulate here."
+            f"It is predicted from a classical SVD, since method {whole.method} on {whole.qubits} "
+            "qubits is slow to simulate."
         )
     else:
         yield (
