@@ -1,5 +1,6 @@
 """What is being costed: a tensor, a shape or symbols."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,7 +24,6 @@ from qtsvd._options.costing import Pricing
 from qtsvd._options.request import Request
 from qtsvd._options.sources import Shape
 from qtsvd._planning.accuracy import SAFE_CHANCE, Errors, on_errors, predicted_errors
-from qtsvd._planning.advice import may_gain_from_sparsity
 from qtsvd._planning.faces import angles_for
 from qtsvd._planning.gauge import Gauge
 from qtsvd._planning.plans import Planned, plan_from_data, plan_from_sizes, runnable_plan
@@ -35,6 +35,7 @@ _MAX_TABULATED_BITS = 24
 # The same, where larger tables would be slow to build and would not make the walk coarser, or
 # would be mostly zeros, for which memory sparse saves far more.
 _ALWAYS_TABULATED_BITS = 18
+_SPARSE_PAYS = 0.01  # below this share of non-zeros
 _MAX_BITS_BY_FACE = 20
 _MOST_FOLLOWED_ROUNDS = 10_000
 
@@ -65,10 +66,13 @@ class Subject:
             shared[StoredTensor] = StoredTensor.from_array(cast(Tensor, self.tensor).values)
         return shared[StoredTensor]
 
+    @property
+    def is_mostly_zeros(self) -> bool:
+        return self.nonzeros is not None and self.nonzeros < _SPARSE_PAYS * math.prod(self.shape)
+
     def _is_tabulated(self, plan: Plan, memory: MemoryChoice) -> bool:
         most, plan = _MAX_TABULATED_BITS, plan.kind.measured(plan)
-        is_sparse = may_gain_from_sparsity(self.nonzeros, self.shape)
-        if memory.kind.follows_nonzeros or is_sparse or not plan.kind.coarse_walk:
+        if memory.kind.follows_nonzeros or self.is_mostly_zeros or not plan.kind.coarse_walk:
             most = _ALWAYS_TABULATED_BITS
         elif plan.per_face:
             is_measured = plan.kind.filters and self.shape[2] <= MOST_MEASURED_FACES

@@ -32,7 +32,6 @@ from qtsvd._options.costing import Pricing
 from qtsvd._options.declaration import fields_in_common
 from qtsvd._options.parts import DENSE_MEMORIES, AnyMemory
 from qtsvd._options.request import Request
-from qtsvd._planning.advice import may_gain_from_sparsity
 from qtsvd._planning.plans import (
     Planned,
     check_designable,
@@ -112,8 +111,7 @@ class Study:
     @property
     def is_large(self) -> bool:
         """Whether each circuit takes seconds to cost, since its tables are built from the data."""
-        is_sparse = may_gain_from_sparsity(self.subject.nonzeros, self.tensor.shape)
-        return not is_sparse and self.tensor.values.size > _QUICK_ENTRIES
+        return not self.subject.is_mostly_zeros and self.tensor.values.size > _QUICK_ENTRIES
 
     @property
     def _may_stand_in(self) -> bool:
