@@ -28,7 +28,8 @@ wheel: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks
 
-reproduce: .venv/.core
+reproduce: .venv/.core .venv/.notebook
+	$(BIN)/python -m papers.notebook
 	$(BIN)/python -m papers
 
 docs: .venv/.core
