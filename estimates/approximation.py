@@ -215,12 +215,29 @@ class Approximator:
         """An argument of a maximum need not be close where another is far larger."""
         exact = self._values(option)
         scale = np.maximum(np.abs(exact), np.abs(self._values(clamp)))
-        return self._written(self._shortened(self._terms(option), exact, scale))
+        return _as_one_logarithm(self._written(self._shortened(self._terms(option), exact, scale)))
 
 
 def _allowed(error: float) -> float:
-    """Terms may be dropped up to this error, if all of them together have that one."""
-    return max(_TOLERANCE, error * (1 + _TOLERANCE) + _SLACK)
+    """Terms may be dropped up to this error, if all of them together have that one.
+
+    A formula that is rough anyway gains little from its small terms, so it may drop more.
+    """
+    return max(_TOLERANCE, error * (1 + max(_TOLERANCE, error)) + _SLACK)
+
+
+def _as_one_logarithm(total: sympy.Expr) -> sympy.Expr:
+    """log2(N) - 0.5 log2(M) + 0.5 as 0.5 log2(2 N^2 / M), if that is shorter."""
+    constant, rest = total.as_coeff_Add()
+    weights = {x * sympy.log(2): c for x, c in rest.as_coefficients_dict().items()}
+    if len(weights) < 2 or not all(isinstance(each, sympy.log) for each in weights):
+        return total
+    unit = min(map(abs, weights.values()))
+    powers = {2: constant / unit} | {x.args[0]: c / unit for x, c in weights.items()}
+    if any(abs(power - round(power)) > 1e-9 for power in powers.values()):
+        return total
+    joined = unit * log2(sympy.Mul(*(sympy.Pow(x, round(power)) for x, power in powers.items())))
+    return min(total, joined, key=lambda each: len(str(each)))
 
 
 def _with_sums_of_bits(terms: Terms) -> Terms:

@@ -104,6 +104,11 @@ class Plan(Spec):
         ours = [type(each) for each in METHODS.values()]
         return self.method is not None and type(self.method) not in ours
 
+    @property
+    def has_own_target(self) -> bool:
+        """Whether a user's method is meant to apply other weights than those of a truncation."""
+        return self.has_own_method and type(self._method).target is not Method.target
+
     @cached_property
     def keeps_ripple(self) -> bool:
         """Whether its weights are within the ripple of their target: by design, or as checked."""

@@ -34,6 +34,7 @@ FORMATS = ("table", "md", "csv", "latex")
 
 # Jupyter typesets whatever stands between dollar signs, outside elements of these classes.
 _NO_MATH = "tex2jax_ignore mathjax_ignore"
+_ON_ONE_LINE = ' style="white-space:nowrap"'
 _PADDING = 3  # between two columns of a terminal
 _FORMULA_WIDTH = 120  # at which a formula wraps, however wide the terminal
 
@@ -92,7 +93,9 @@ class Table:
         if self.answer:
             yield from (Text(as_text(self.answer)), Text())
         yield Text(as_text(self.title), style="bold")
-        for columns in self._column_groups(least, room):
+        for place, columns in enumerate(self._column_groups(least, room)):
+            if place:
+                yield Text()
             widths = _allotted({i: (least[i], most[i]) for i in columns}, room + 1)
             table = rich.table.Table(
                 box=rich.box.SIMPLE_HEAD, show_header=bool(self.headers), show_edge=False
@@ -119,20 +122,28 @@ class Table:
         ]
 
     def _column_groups(self, widths: list[int], room: int) -> list[list[int]]:
-        """Each group repeats the leading columns that tell the rows apart."""
-        keys = next(
-            count
-            for count in range(min(1, len(widths)), len(widths) + 1)
-            if len({repr(row[:count]) for row in self.rows}) == len(self.rows)
-            or count == len(widths)
-            or sum(widths[: count + 1]) > room / 2
-        )
-        groups = [list(range(keys))]
-        for index in range(keys, len(widths)):
-            if len(groups[-1]) > keys and sum(widths[i] for i in [*groups[-1], index]) > room:
-                groups.append(list(range(keys)))
+        """Each group repeats the columns that tell the rows apart."""
+        keys = self._key_columns(widths, room // 2)
+        groups = [list(keys)]
+        for index in (each for each in range(len(widths)) if each not in keys):
+            if groups[-1] != keys and sum(widths[i] for i in [*groups[-1], index]) > room:
+                groups.append(list(keys))
             groups[-1].append(index)
-        return groups
+        return list(map(sorted, groups))
+
+    def _key_columns(self, widths: list[int], room: int) -> list[int]:
+        """The first, and each later one that parts more of the rows, for as long as they fit."""
+
+        def distinct(columns: list[int]) -> int:
+            return len({repr([row[index] for index in columns]) for row in self.rows})
+
+        keys = [0] if widths else []
+        for index in range(1, len(widths)):
+            if distinct([*keys, index]) > distinct(keys):
+                if sum(widths[each] for each in [*keys, index]) > room:
+                    break
+                keys.append(index)
+        return keys
 
     def to_text(self, width: int = 120) -> str:
         stream = io.StringIO()
@@ -177,7 +188,9 @@ class Table:
                 f'<{tag} style="text-align:{"right" if right else "left"}">{as_html(cell)}</{tag}>'
                 for cell, right in zip(row, numeric, strict=True)
             )
-            return f"<tr>{''.join(cells)}</tr>"
+            # A typeset formula cannot wrap, so it would squeeze the words beside it.
+            is_rigid = any(isinstance(cell, Typeset) for cell in row)
+            return f"<tr{_ON_ONE_LINE * is_rigid}>{''.join(cells)}</tr>"
 
         head = f"<thead>{line(self.headers, 'th')}</thead>" if self.headers else ""
         body = "\n".join(line(row, "td") for row in self.rows)

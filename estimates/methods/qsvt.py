@@ -55,7 +55,7 @@ class Qsvt(Method):
                 "Give --angle-bits 2 or more."
             )
         degrees = (self.degree(face) for face in spec.faces if face.level is None)
-        return Sizes(degree=max(degrees, default=0))
+        return Sizes(degree=name("D", max(degrees, default=0)))
 
     def filter(self, spec: Spec, encoding: Encoding, runnable: bool) -> StagedBloq:
         from bloqs.filters import QsvtFilter

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _FORMAT_OF_SUFFIX = {".qasm": "qasm"} | dict.fromkeys((".json", ".yaml", ".yml", ".qref"), "qref")
 _IN_SYMBOLS = "Its costs are formulas, which Bartiq evaluates."
+_ON_THE_DEPTH = "The depth in the file is an upper bound, since every stored bit is taken to be 1."
 _ON_REGISTERS = "A register's first qubit is its most significant. All other qubits are ancillas."
 
 
@@ -36,6 +37,9 @@ class ExportResult(DataResult):
             first. When truncation or recommendation succeeds, every other qubit ends at 0.
         work_registers: The same for the flag and the other named registers. Ancillas follow.
         instructions: The gates, measurements and resets in the file.
+        exact_for: For symbols, the inputs at which the formulas equal the costs of a shape.
+        upper_bounds: For QREF, the costs in the file that are counted as if every stored bit
+            were 1.
     """
 
     out: Path
@@ -52,6 +56,8 @@ class ExportResult(DataResult):
     t_gates: int | None = None
     rotations: int | None = None
     logical_qubits: int | None = None
+    exact_for: str | None = None
+    upper_bounds: tuple[str, ...] = ()
 
     def tables(self) -> list[Table]:
         lines: dict[str, Any] = {
@@ -70,6 +76,8 @@ class ExportResult(DataResult):
         size = f"It has {self.logical_qubits:,} qubits." if self.logical_qubits else _IN_SYMBOLS
         answer = f"Wrote the circuit of task {self.task} to {self.out}, as {form}. {size}"
         notes = [_ON_REGISTERS] * bool(self.registers)
+        notes += [f"The formulas are exact for {self.exact_for}."] * bool(self.exact_for)
+        notes += [_ON_THE_DEPTH] * bool(self.upper_bounds)
         notes += [*face_order_notes(self.face_order), *self.notes]
         return [Table("The circuit", (), rows, notes, answer=answer)]
 
@@ -103,6 +111,8 @@ def export(options: _Options) -> ExportResult:
     source = options.source(request)
 
     from estimates.qref import to_qref
+    from estimates.symbolic import exact_for
+    from qtsvd._commands.estimate.filling import upper_bounds
     from qtsvd._planning.pricing import price_one
 
     one = price_one(source, request, memory, pricing, runnable=format == "qasm")
@@ -116,7 +126,10 @@ def export(options: _Options) -> ExportResult:
         band=(request.band or DEFAULT_BAND) if plan.band else None,
         **origin(source, one.notes),
     )
-    if source is not None:
+    if source is None:
+        inputs = exact_for(plan, memory.kind.follows_nonzeros, request.amplify)
+        result = replace(result, exact_for=inputs)
+    else:
         result = replace(
             result,
             angle_bits=one.priced.budget.angle_bits,
@@ -128,7 +141,7 @@ def export(options: _Options) -> ExportResult:
         return _write_qasm(one, result)
     # JSON is YAML too, so one text serves both suffixes.
     save_text(json.dumps(to_qref(one.priced, one.meter, one.definitions), indent=1), path)
-    return result
+    return replace(result, upper_bounds=("depth",) * ("depth" in upper_bounds(one.priced)))
 
 
 def _check_for_qasm(data: object, request: Request, memory: MemoryChoice) -> None:

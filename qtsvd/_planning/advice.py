@@ -35,8 +35,8 @@ def cheaper_ways(request: Request, planned: Planned, price: Price) -> list[str]:
     plan, target, _ = planned
     if target is None or not request.task.filters or plan.by_hand or request.delta:
         return []
-    if plan.has_own_method and not plan.keeps_ripple:  # the advice is about steps
-        return []
+    if plan.has_own_target or (plan.has_own_method and not plan.keeps_ripple):
+        return []  # the advice is about steps
     with warnings.catch_warnings(action="ignore", category=QtsvdWarning):
         return list(_Adviser(request, planned, target, price).notes())
 

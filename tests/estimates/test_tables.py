@@ -170,3 +170,10 @@ def test_the_answer_stays_text(label):
 def test_a_note_stays_under_the_first_table_that_has_it():
     tables = [Table("", ["n"], [[1]], notes) for notes in (["a", "b", "a"], ["b", "c"])]
     assert [table.notes for table in with_each_note_once(tables)] == [["a", "b"], ["c"]]
+
+
+def test_a_continued_table_repeats_only_the_columns_that_tell_its_rows_apart():
+    headers = ["name", "constant", "size", *(f"figure_{index}" for index in range(6))]
+    table = Table("", headers, [["a", "same", size, *range(6)] for size in (1, 2)])
+    text = table.to_text(width=50)
+    assert text.count("constant") == 1 and text.count("size") == text.count("name") > 1

@@ -15,7 +15,7 @@ from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.methods import Method
 from estimates.physical import Hardware, Workload
-from qtsvd._commands.estimate.filling import plain_row, symbolic_row
+from qtsvd._commands.estimate.filling import plain_row, symbolic_row, upper_bounds
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.estimate.trade_off import TradeOff
 from qtsvd._data.holdout import Holdout
@@ -149,7 +149,7 @@ class Estimator:
             plain_row(priced, request, memory, self.pricing, self.meter),
             shape=subject.shape,
             holdout=subject.request.holdout,
-            upper_bounds=_upper_bounds(priced),
+            upper_bounds=upper_bounds(priced),
             _trade_off=TradeOff(priced, memory, self.pricing.synthesis),
         )
         plan, target, chance = planned
@@ -176,13 +176,6 @@ class Estimator:
 def _by_accuracy(requests: Sequence[Request]) -> list[list[Request]]:
     """Within each group the methods are rivals."""
     return [list(group) for _, group in itertools.groupby(requests, lambda r: (r.delta, r.eps))]
-
-
-def _upper_bounds(priced: Priced) -> tuple[str, ...]:
-    """Without the tables' own bits, every write to a word is counted at its full width."""
-    if priced.tensor.data is not None or priced.memory.is_black_box:
-        return ()
-    return "depth", "two_qubit_gates"
 
 
 def _with_shots(row: EstimateRow, priced: Priced) -> EstimateRow:

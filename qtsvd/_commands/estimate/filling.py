@@ -47,6 +47,8 @@ def plain_row(
             bloq=priced.bloq,
             _follows_nonzeros=priced.memory.follows_nonzeros,
             _is_black_box=priced.memory.is_black_box,
+            _has_own_method=plan.has_own_method,
+            _has_own_target=plan.has_own_target,
         ),
         task=request.task.name,
         method=plan.method_name,
@@ -62,6 +64,13 @@ def plain_row(
         stored_bits=_stored_bits(priced),
         success_probability=None,
     )
+
+
+def upper_bounds(priced: Priced) -> tuple[str, ...]:
+    """Without the tables' own bits, every write to a word is counted at its full width."""
+    if priced.tensor.data is not None or priced.memory.is_black_box:
+        return ()
+    return "depth", "two_qubit_gates"
 
 
 def _stored_bits(priced: Priced) -> Size:

@@ -11,7 +11,7 @@ from estimates.approximation import whole_percent
 from estimates.tables import Phrase, Table
 from estimates.typeset import exact, typeset
 from qtsvd._commands.estimate.columns import COSTS
-from qtsvd._commands.estimate.notes import black_boxes
+from qtsvd._commands.estimate.notes import black_boxes, on_methods
 from qtsvd._commands.estimate.wording import AT_MOST, EPS, Rows, labels, listed, title_of, varying
 
 _NAMES = {"t_count": COSTS["t_count"]} | COSTS | {"shots": "Shots"}
@@ -40,7 +40,7 @@ _SIGNS = {
 _DEPEND_ON_THE_BITS = {"depth": "the depth", "two_qubit_gates": "the count of two-qubit gates"}
 _FEW_FACES = (
     "These formulas do not hold for one or two faces. The Fourier transform is then the Hadamard "
-    "transform, so --transform hadamard gives the right ones."
+    "transform, whose formulas are exact (--transform hadamard)."
 )
 _MOST_IN_AN_ANSWER = 4
 
@@ -57,11 +57,7 @@ def formula_tables(rows: Rows, details: bool, show: Sequence[str] = ()) -> list[
 def _answer(rows: Rows) -> Phrase:
     """Methods differ in their walk calls, and memories in what each of those costs."""
     if len(rows) == 1:
-        (row,) = rows
-        order = sympy.sympify(row._short_orders["t_count"])
-        return Phrase(
-            "One run takes ", typeset(order, order=True), " T gates", _where_used([order])
-        )
+        return Phrase("One run", _takes(rows[0]))
     name = "walk_calls" if "method" in varying(rows) else "t_count"
     named = [row.method for row in rows] if name == "walk_calls" else labels(rows)
     cases: dict[Any, dict[str, None]] = {}
@@ -74,9 +70,16 @@ def _answer(rows: Rows) -> Phrase:
     lead = "The T-count is "
     if name == "walk_calls":
         lead = "A method's cost follows its number of walk calls, which is "
+    if varying(rows) == ["method"]:
+        lead = Phrase(f"One run of {rows[-1].method}", _takes(rows[-1]), " ", lead)
     more = " The tables have the other cases." * (len(cases) > len(orders))
     shown = map(sympy.sympify, list(cases)[: len(orders)])
     return Phrase(lead, listed(orders), _where_used(shown), more)
+
+
+def _takes(row: Any) -> Phrase:
+    order = sympy.sympify(row._short_orders["t_count"])
+    return Phrase(" takes ", typeset(order, order=True), " T gates", _where_used([order]))
 
 
 def _where_used(formulas: Iterable[sympy.Expr]) -> Phrase:
@@ -96,15 +99,22 @@ def _approximate(row: Any, names: list[str]) -> Table:
     lines += [[_where(name), typeset(value), None] for name, value in where.items()]
     notes = [
         *_meanings([*formulas, *where.values()]),
-        *black_boxes([row]),
+        *_caveats([row]),
         *_on_bounds(row, names),
-        "The error is the largest that was found on a thousand samples, with sides that are "
-        f"{row.approximate_for}.",
+        "A formula's error is its largest distance from the exact count on a thousand samples, "
+        f"with sides that are {row.approximate_for}.",
         "For other sides, a cost lies roughly between the formula's values at those sides and at "
         "the next powers of two.",
     ]
     headers = ["Cost", "Approximate formula", "Error"]
     return Table(title_of([row]), headers, lines, notes, is_float=True, footnotes=notes)
+
+
+def _caveats(rows: Rows) -> Iterator[str]:
+    yield from black_boxes(rows)
+    yield from on_methods([row for row in rows if row._has_own_method])
+    if rows[0].per_face and rows[0].transform == "fourier":
+        yield _FEW_FACES
 
 
 def _needed(formulas: Iterable[sympy.Expr], definitions: dict[str, Any]) -> dict[str, Any]:
@@ -154,13 +164,11 @@ def _orders(rows: Rows, names: list[str], details: bool) -> Table:
         for name in names
     ]
     orders = (sympy.sympify(row._short_orders[name]) for row in rows for name in names)
-    footnotes = [*_meanings(orders), *black_boxes(rows)]
+    footnotes = [*_meanings(orders), *_caveats(rows)]
     note = "JSON and CSV have the exact formulas." + " --details prints them." * (not details)
     headers = [*["Case"] * several, "Cost", "Leading order"]
     title = title_of(rows, "Order of the cost")
-    notes = [*black_boxes(rows), note]
-    if rows[0].per_face and rows[0].transform == "fourier":
-        notes.append(_FEW_FACES)
+    notes = [*_caveats(rows), note]
     return Table(title, headers, lines, notes, is_float=True, footnotes=footnotes)
 
 
@@ -172,6 +180,6 @@ def _exact(row: Any, names: list[str]) -> Table:
     notes: list[str] = [
         Phrase("The formulas are exact for ", *(_SIGNS.get(x, x) for x in words), ".")
     ]
-    notes += _on_bounds(row, names)
+    notes += [*_caveats([row]), *_on_bounds(row, names)]
     title = title_of([row], "Exact cost")
     return Table(title, ["Cost", "Exact formula"], lines, notes, is_float=True, footnotes=notes)

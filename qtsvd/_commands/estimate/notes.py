@@ -22,11 +22,34 @@ def caveats(rows: Rows, shown: Collection[str]) -> Iterator[str]:
         if sum(errors) > row._filter_eps * (1 + 1e-9):
             yield Phrase(f"With only {row.angle_bits} angle bits, the error may exceed ", EPS, ".")
             break
-    unchecked = [row for row in rows if row.budget.filter_error is None]
-    if methods := list(dict.fromkeys(row.method for row in unchecked if not _is_published(row))):
-        named = f"method{'s' * (len(methods) > 1)} {listed(methods)}"
-        yield Phrase(f"The error of {named} is not known to be within ", EPS, " here.")
+    yield from on_methods([row for row in rows if not _is_published(row)])
+    yield from _on_rounding(rows)
+    if "run_time_seconds" in shown and any(row.upper_bounds for row in rows):
+        yield "The run time is for the worst case, in which every stored bit is 1."
     yield from _on_repeats(rows[0], shown)
+
+
+def on_methods(rows: Rows) -> Iterator[str]:
+    """Those whose error is unchecked, and those whose error is not from the classical answer."""
+    if named := _methods([row for row in rows if row.budget.filter_error is None]):
+        yield Phrase(f"The error of {named} is not known to be within ", EPS, " here.")
+    if named := _methods([row for row in rows if row._has_own_target]):
+        yield f"The error of {named} is measured from its own target, not from a truncation."
+
+
+def _methods(rows: Rows) -> str:
+    names = list(dict.fromkeys(row.method for row in rows))
+    return f"method{'s' * (len(names) > 1)} {listed(names)}" if names else ""
+
+
+def _on_rounding(rows: Rows) -> Iterator[str]:
+    measured = [row.rounding == "measured" for row in rows]
+    if any(measured):
+        some = "" if all(measured) else " for some lines"
+        yield (
+            f"The effect of rounding the stored angles was measured{some} on this tensor, by a "
+            "classical SVD. Other data may need more bits."
+        )
 
 
 def black_boxes(rows: Rows) -> Iterator[str]:

@@ -37,14 +37,14 @@ class EstimateRow(Mapping[str, Any]):
         unamplified_probability: The same without amplification: alpha squared.
         shots: For task variational, the runs that one evaluation of the objective takes. For task
             tomography, those that read the whole tensor out.
-        expected_t_count: The T-count over all the attempts, that one answer takes. For task
+        expected_t_count: The T-count over all the attempts that one answer takes. For task
             variational, it is that of the shots of one evaluation, not of an optimisation.
         unknown_probability: With `exclude_known`, the chance that a success names a cell with no
             value, and with `new_columns` a column with none. One answer is then one of those.
         gradient_t_count: For task variational, two evaluations for each parameter.
         like_for_like_t_count: For method paper, whose own sizes promise less than the others': its
             T-count under their guarantee, with `like_for_like_phase_bits` phase and abs bits.
-        cheapest: Whether this method has the least of that, where several are compared.
+        cheapest: Whether this method takes the fewest T gates, where several are compared.
         budget: How eps is spent.
         breakdown: The T-count of each component. They add up to `t_count`.
         physical: The cost on a surface code, if it was asked for.
@@ -134,6 +134,8 @@ class EstimateRow(Mapping[str, Any]):
     _trade_off: "TradeOff | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _filter_eps: "Size" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _is_black_box: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
+    _has_own_method: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
+    _has_own_target: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _follows_nonzeros: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _short_names: "dict[str, Size] | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _short_orders: "dict[str, Size] | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)

@@ -10,6 +10,7 @@ from qtsvd._output.ratios import times
 from qtsvd._output.units import in_time_units
 
 _PROBLEM = ("shape", "delta", "eps")
+_OF_THE_SOUND = " that is known to be within eps of the classical answer"
 
 
 def answer(rows: Rows, digits: int = DEFAULT_DIGITS) -> Phrase:
@@ -20,7 +21,8 @@ def answer(rows: Rows, digits: int = DEFAULT_DIGITS) -> Phrase:
     best, box = _best(rows), any(row._is_black_box for row in rows)
     lead = "One"
     if differing:
-        aside = ", black boxes aside" * (box and not best._is_black_box)
+        aside = _OF_THE_SOUND * any(_cheaper_but_unsound(_rivals(best, rows)))
+        aside += ", black boxes aside" * (box and not best._is_black_box)
         name = "Memory " * (differing == ["memory"]) + _name(best, rows)
         lead = f"{name} is the cheapest{aside}: one"
     apart = f", apart from those of memory {best.memory}" * best._is_black_box
@@ -28,8 +30,7 @@ def answer(rows: Rows, digits: int = DEFAULT_DIGITS) -> Phrase:
         *(lead, " run takes ", Rounded(best.t_count, digits), " T gates on "),
         *(Rounded(best.logical_qubits, digits), f" logical qubits{apart}."),
     )
-    comparison = _comparison([row for row in rows if row.memory == best.memory])
-    return _sentences([cost, *_repeats(best, digits), *comparison])
+    return _sentences([cost, *_repeats(best, digits), *_comparison(_rivals(best, rows))])
 
 
 def on_hardware(rows: Rows, digits: int) -> str:
@@ -49,11 +50,9 @@ def on_hardware(rows: Rows, digits: int) -> str:
 def savings(rows: Rows) -> str | None:
     """The verdict on rows that differ in their method alone, or None if they cannot be compared."""
     comparison = list(_comparison(rows))
-    return (
-        " ".join([f"{_cheapest(rows).method} is the cheapest.", *comparison])
-        if comparison
-        else None
-    )
+    which = _OF_THE_SOUND * any(_cheaper_but_unsound(rows))
+    lead = f"{_cheapest(rows).method} is the cheapest{which}."
+    return " ".join([lead, *comparison]) if comparison else None
 
 
 def run_time(seconds: float, digits: int) -> Rounded:
@@ -65,8 +64,27 @@ def _sentences(sentences: Any) -> Phrase:
     return Phrase(*[part for sentence in sentences for part in (" ", sentence)][1:])
 
 
+def _price(row: Any) -> Any:
+    return row.expected_t_count or row.t_count
+
+
+def _is_sound(row: Any) -> bool:
+    """Whether it is known to come within eps of what was asked for, and not of other weights."""
+    return row.budget.filter_error is not None and not row._has_own_target
+
+
 def _cheapest(rows: Rows) -> Any:
-    return min(rows, key=lambda row: row.expected_t_count or row.t_count)
+    """A method must not win by doing less than its rivals."""
+    return min(list(filter(_is_sound, rows)) or rows, key=_price)
+
+
+def _cheaper_but_unsound(rows: Rows) -> Iterator[Any]:
+    least = _price(_cheapest(rows))
+    return (row for row in rows if _price(row) < least)
+
+
+def _rivals(best: Any, rows: Rows) -> Rows:
+    return [row for row in rows if row.memory == best.memory]
 
 
 def _best(rows: Rows) -> Any:
@@ -95,14 +113,15 @@ def _repeats(row: Any, digits: int) -> Iterator[Phrase]:
 
 def _comparison(rows: Rows) -> Iterator[str]:
     """Methods are compared only where they are known to reach the same accuracy."""
-    fair = {row.method: row.t_count for row in rows if row.budget.filter_error}
+    fair = {row.method: row.t_count for row in rows if _is_sound(row)}
     papers = [row for row in rows if row.like_for_like_t_count]
     if len(rows) < 2 or not fair or not min(fair.values()):
         return
     cheapest, (best, *others) = _cheapest(rows), sorted(fair, key=fair.__getitem__)
-    if cheapest.method not in fair:
-        yield f"It is not known to be within eps, and {best} is the cheapest method that is."
-    elif cheapest.method != best:
+    for row in _cheaper_but_unsound(rows):
+        flaw = "is meant to apply other weights" if row._has_own_target else "may miss eps"
+        yield f"Method {row.method} costs less, but it {flaw}."
+    if cheapest.method != best:
         yield f"A single run is cheaper by {best}, but it succeeds less often."
     rivals = [(name, fair[name]) for name in others[:1]]
     rivals += [("the paper's circuit", row.like_for_like_t_count) for row in papers[:1]]
@@ -138,7 +157,8 @@ def _range(rows: Rows, digits: int) -> Iterator[Any]:
         winners = list(dict.fromkeys(_cheapest(rivals).method for rivals in cases.values()))
         if len({tuple(row.method for row in rivals) for rivals in cases.values()}) > 1:
             return  # the methods did not all solve the same problems
+        which = _OF_THE_SOUND * any(any(_cheaper_but_unsound(each)) for each in cases.values())
         if len(winners) == 1:
-            yield f"{winners[0]} is the cheapest method in every case."
+            yield f"In every case, {winners[0]} is the cheapest method{which}."
         else:
-            yield f"The cheapest method is {' or '.join(winners)}, depending on the case."
+            yield f"The cheapest method{which} is {' or '.join(winners)}, depending on the case."

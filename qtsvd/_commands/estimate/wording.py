@@ -36,7 +36,7 @@ def input_cell(row: Any, name: str) -> Any:
         latex = r"{\times}".join(re.sub(r"\^(\d+)", r"^{\1}", side) for side in sides)
         return Phrase("x".join(sides), latex=f"${latex}$", unicode="×".join(sides))
     value = input_of(row, name)
-    return _setting(value) if isinstance(value, float) else value
+    return setting(value) if isinstance(value, float) else value
 
 
 def _side(length: int) -> str:
@@ -44,7 +44,7 @@ def _side(length: int) -> str:
     return f"2^{length.bit_length() - 1}" if is_large_power else str(length)
 
 
-def _setting(value: float) -> Rounded:
+def setting(value: float) -> Rounded:
     """A number that was typed keeps its digits, and one that was measured gets the usual few."""
     is_typed = float(f"{value:.{_TYPED_DIGITS}g}") == value
     return Rounded(value, _TYPED_DIGITS if is_typed else DEFAULT_DIGITS)
@@ -100,7 +100,8 @@ def _inputs(row: Any, names: Sequence[str]) -> Iterator[Any]:
 
 
 def _threshold(row: Any) -> Phrase:
-    return Phrase("threshold ", _setting(row.tau), " (from a hold-out)" * bool(row.holdout))
+    origin = f" (from a hold-out of {100 * row.holdout:g}%)" if row.holdout else ""
+    return Phrase("threshold ", setting(row.tau), origin)
 
 
 def _cuts(rows: Rows) -> list[list[Any]]:
@@ -116,7 +117,7 @@ def differing_cuts(rows: Rows) -> Iterator[Phrase]:
     for alike in cuts if len(cuts) > 1 else ():
         first, methods = alike[0], list(dict.fromkeys(row.method for row in alike))
         cut = [_threshold(first)] if first.tau else []
-        cut.append(Phrase("band ", _setting(first.band)) if first.band else "no band")
+        cut.append(Phrase("band ", setting(first.band)) if first.band else "no band")
         who = f"Methods {listed(methods)} have" if methods[1:] else f"Method {methods[0]} has"
         yield Phrase(who, " ", listed(cut), ".")
 
@@ -129,15 +130,16 @@ def _options(rows: Rows) -> list[Any]:
     return [
         counts_nonzeros and f"{first.nonzeros:,} non-zeros",
         has_one_cut and first.tau and _threshold(first),
-        share and Phrase("a threshold of ", _setting(share), " of the norm"),
+        share and Phrase("a threshold of ", setting(share), " of the norm"),
         first.per_face and first.rank and f"rank {first.rank}",
-        has_one_cut and first.band and Phrase("band ", _setting(first.band)),
+        has_one_cut and first.band and Phrase("band ", setting(first.band)),
         first.shrink and "shrinkage",
         first.per_face and "a filter for each face",
         first.row is not None and f"row {first.row}",
         first.new_columns and "new columns only",
+        first.exclude_known and not first.new_columns and "new cells only",
         first.layers and f"{first.layers} layer{'s' * (first.layers > 1)} of ansatz {first.ansatz}",
-        _has_own_precision(rows) and Phrase("precision ", _setting(first.precision)),
+        _has_own_precision(rows) and Phrase("precision ", setting(first.precision)),
         first.transform != "fourier" and f"transform {first.transform}",
         first.amplify and "amplitude amplification",
         first.max_qubits and f"at most {first.max_qubits:,} qubits",

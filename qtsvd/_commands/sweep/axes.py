@@ -86,6 +86,8 @@ class AxisOptions(Options):
     row: Sequence[str | int] | str | int | None = option(
         "The row to recommend for, by its label or its index.", lambda _, value: str(value)
     )
+    new_columns: bool = False
+    precision: _Floats = None
     ansatz: _Texts = None
     rank: _Wholes = None
     layers: _Wholes = None
@@ -149,7 +151,7 @@ def _applies(name: str, run: Run) -> bool:
             return has_threshold
         case "tau_share":
             return has_threshold or task.filters
-        case "holdout" | "row":
+        case "holdout" | "row" | "new_columns":
             return has_data
         case "phase_bits" | "abs_bits":
             return name not in task.method_options or (
@@ -210,8 +212,10 @@ def who_takes(name: str) -> str:
             return f"{filters} from a FILE"
         case "tau_share" | "band" | "shrink" | "per_face":
             return filters
-        case "row" | "holdout":
-            return "recommend"
+        case "row" | "holdout" | "new_columns":
+            return "recommend, and its estimates from a FILE"
+        case "precision":
+            return "estimates of a task that measures a number, such as readout"
         case "seed":
             return "variational, runs with --shots or --holdout, and simulations of a --shape"
         case "ansatz" | "layers":

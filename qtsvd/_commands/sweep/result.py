@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from estimates.tables import Phrase, Rounded, Table
-from qtsvd._commands.estimate.wording import listed
+from qtsvd._commands.estimate.wording import listed, setting
 from qtsvd._commands.sweep.rows import COLUMNS, SETTINGS, Row
 from qtsvd._commands.sweep.store import read_rows
 from qtsvd._output.files import PathLike
@@ -14,20 +14,14 @@ from qtsvd._version import __version__
 
 #: The other figures would make the table too wide to read.
 _SHOWN = (
-    *(
-        "error",
-        "state_error",
-        "optimal_error",
-        "evaluations",
-        "success_probability",
-        "qubits",
-        "walk_calls",
-    ),
-    *("t_count", "t_depth", "logical_qubits", "physical_qubits", "run_time_seconds"),
+    *("error", "state_error", "optimal_error", "evaluations", "success_probability", "qubits"),
+    *("walk_calls", "t_count", "t_depth", "logical_qubits", "expected_t_count"),
+    *("physical_qubits", "run_time_seconds"),
 )
+_LATER_SETTINGS = ("new_columns", "precision")
 _ALWAYS_SHOWN = ("tensor", "top", "shape", "tau", "band", "delta")
 _HEADLINES = {"error": "error", "t_count": "T-count"}
-_MOST_MESSAGES, _DIGITS_OF_A_SETTING = 5, 6
+_MOST_MESSAGES = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +57,7 @@ class SweepResult(Result):
         if self.path is not None:
             notes.append(f"The file {self.path} has every figure, with all its digits.")
         tables = [
-            _table(command, [row for row in self.rows if row["command"] == command])
+            _table(command, [_unpacked(row) for row in self.rows if row["command"] == command])
             for command in dict.fromkeys(row["command"] for row in self.rows)
         ] or [Table("Sweep", ["status"], [])]
         tables[0] = replace(tables[0], answer=self._answer())
@@ -82,11 +76,21 @@ class SweepResult(Result):
         return Phrase(outcome, *ranges, earlier)
 
     def render(self, format: str = "table") -> str:
-        """The table as text. CSV has every column but the two that hold JSON."""
+        """The table as text. CSV has the file's columns, with a few in place of its JSON."""
         if format != "csv":
             return super().render(format)
-        headers = [name for name in COLUMNS if name not in ("options", "details")]
-        return Table("", headers, [[row[name] for name in headers] for row in self.rows]).to_csv()
+        plain = [name for name in COLUMNS if name not in ("options", "details")]
+        headers = [*plain, *_LATER_SETTINGS, "stored_bits", "upper_bounds"]
+        lines = [[row[name] for name in headers] for row in map(_unpacked, self.rows)]
+        return Table("", headers, lines).to_csv()
+
+
+def _unpacked(row: Row) -> Row:
+    """With what the file has no column for, and so keeps in its JSON."""
+    details = row["details"]
+    later = {name: row["options"].get(name, details.get(name)) for name in _LATER_SETTINGS}
+    bounds = " ".join(details.get("upper_bounds", ()))
+    return row | later | {"stored_bits": details.get("stored_bits"), "upper_bounds": bounds}
 
 
 def _counted(count: int, noun: str) -> str:
@@ -105,13 +109,13 @@ def _ranges(rows: Sequence[Row]) -> Iterator[Phrase]:
 def _table(command: str, rows: list[Row]) -> Table:
     """Its headings are those of the file, and the settings that never vary go underneath."""
     asked = {name for row in rows for name in row["options"]}.union(_ALWAYS_SHOWN)
-    names = [*(name for name in SETTINGS if name in asked), *_SHOWN]
+    names = [*(name for name in (*SETTINGS, *_LATER_SETTINGS) if name in asked), *_SHOWN]
     values = {name: {row[name] for row in rows} for name in names}
     used = [name for name in names if values[name] != {None}]
-    shared = [name for name in used if name in SETTINGS and len(values[name]) == 1]
+    shared = [name for name in used if name not in _SHOWN and len(values[name]) == 1]
     headers = [name for name in used if name not in shared]
     headers += ["status"] * any(row["status"] != "ok" for row in rows)
-    settings = [Phrase(f"{name} = ", _setting(rows[0][name])) for name in shared]
+    settings = [_stated(name, rows[0][name]) for name in shared]
     common = [Phrase("Every run has ", listed(settings), ".")] * bool(settings)
     cells = [
         [_figure(row[name]) if name in _SHOWN else _setting(row[name]) for name in headers]
@@ -121,8 +125,12 @@ def _table(command: str, rows: list[Row]) -> Table:
     return Table(f"Sweep of {command}", headers, cells, notes, is_float=True, footnotes=common)
 
 
+def _stated(name: str, value: object) -> str:
+    return f"{name} on" if value is True else Phrase(f"{name} = ", _setting(value))
+
+
 def _setting(value: object) -> object:
-    return Rounded(value, _DIGITS_OF_A_SETTING) if isinstance(value, float) else value
+    return setting(value) if isinstance(value, float) else value
 
 
 def _figure(value: float | None) -> Rounded | None:

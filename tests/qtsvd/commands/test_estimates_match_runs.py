@@ -49,6 +49,11 @@ def test_a_method_that_is_no_step_is_costed_by_its_own_weights(amplify):
     assert not amplify or run.success_probability >= 0.99
 
 
+def test_a_degree_that_sympy_worked_out_is_costed_by_face_as_a_number():
+    (row,) = qtsvd.estimate(DATA, method=Damped, per_face=True).rows
+    assert type(row.degree) is type(row.t_count) is int
+
+
 def test_eps_is_claimed_only_against_a_stated_target():
     silent = qtsvd.estimate(DATA, method=Damped)
     assert "give it a `target`" in " ".join(silent.notes)

@@ -168,8 +168,9 @@ COSTS = (
     ids=["paper", "amplified", "by face", "by face, with a black box"],
 )
 def test_bartiq_compiles_the_qref_to_the_estimate(tmp_path, options):
-    qtsvd.export(out=tmp_path / "c.json", **options)
+    result = qtsvd.export(out=tmp_path / "c.json", **options)
     (row,) = qtsvd.estimate(**options).rows
+    assert ("upper bound" in result.render("md")) == ("depth" in row.upper_bounds)
     resources = compiled(tmp_path / "c.json").resources
     assert {name: resources[name].value for name in COSTS} == {name: row[name] for name in COSTS}
 
@@ -187,7 +188,8 @@ def test_bartiq_evaluates_the_symbolic_qref(tmp_path):
     from bartiq import evaluate
 
     options = {"task": "block-encoding", "memory": "oracle"}
-    qtsvd.export(symbolic=True, out=tmp_path / "c.json", **options)
+    result = qtsvd.export(symbolic=True, out=tmp_path / "c.json", **options)
+    assert "exact for M, N and L powers of two" in result.render("md") and not result.upper_bounds
     whole = replace(compiled(tmp_path / "c.json"), children={}, children_order=())
     assert_costs_of_the_inputs(evaluate(whole, INPUTS).routine.resources, options)
 

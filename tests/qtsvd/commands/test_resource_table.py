@@ -6,12 +6,15 @@ import subprocess
 from decimal import Decimal
 from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import qtsvd
 from estimates.tables import Rounded
+from tests.qtsvd.commands.test_estimates_match_runs import DATA, Damped, StatedDamped
+from tests.qtsvd.commands.test_symbolic import symbolic_result
 
 GRID = {"shape": ("8x8x4", "2^20x2^20x64"), "eps": (0.1, 0.01), "delta": (0.1, 0.2)}
 GRID |= {"memory": ("oracle", "qrom"), "method": ("kaiser", "qsvt")}
@@ -96,6 +99,7 @@ def has_ieeetran():
 @pytest.mark.skipif(not has_ieeetran(), reason="needs pdflatex with the class IEEEtran")
 def test_the_latex_fits_a_two_column_paper(tmp_path):
     results = estimated(), estimated(details=True), estimated(**GRID, physical=True)
+    results += (symbolic_result(method="kaiser", memory="qroam", synthesis="mixed-fallback"),)
     tables = [result.render("latex") for result in results]
     assert r"\begin{table}" in tables[0] and "table*" not in tables[0]
     start = r"\documentclass[conference]{IEEEtran}\usepackage{booktabs}\begin{document}Text"
@@ -111,5 +115,64 @@ def test_the_title_has_no_threshold_that_only_some_lines_have():
     result = qtsvd.estimate("flights", **options)
     (table,) = result.tables()
     assert "threshold" not in table.title and "cheapest" not in table.answer
-    for row, note in zip(result.rows, table.footnotes, strict=False):
-        assert note.startswith(f"Method {row.method} has threshold {Rounded(row.tau)} (from a")
+    notes = " ".join(table.footnotes)
+    for row in result.rows:
+        assert f"Method {row.method} has threshold {Rounded(row.tau)} (from a" in notes
+
+
+def test_the_title_says_what_is_recommended_and_where_its_threshold_came_from():
+    options = {"task": "recommend", "row": "AA", "method": "qsvt"}
+    result = qtsvd.estimate("flights", new_columns=True, holdout=0.2, **options)
+    for format in ("table", "md", "latex"):
+        text = " ".join(result.render(format).split()).replace(r"\%", "%")
+        assert "(from a hold-out of 20%)" in text and "new columns only" in text
+    (line,) = csv.DictReader(io.StringIO(result.render("csv")))
+    assert (line["new_columns"], line["holdout"]) == ("True", "0.2")
+    assert "new cells only" in qtsvd.estimate("flights", exclude_known=True, **options).render("md")
+
+
+def test_data_too_large_to_go_through_has_its_bounds_marked_in_every_medium():
+    values = np.zeros((128, 128, 32))
+    values[0, 0, 0] = values[5, 7, 9] = 1
+    options = {"task": "block-encoding", "memory": "sparse", "show": "t_count,depth,run_time"}
+    result = qtsvd.estimate(values, physical=True, **options)
+    assert result.rows[0].upper_bounds == ("depth", "two_qubit_gates")
+    t_count, depth, _ = result.tables()[0].rows[0]
+    assert (t_count.is_bound, depth.is_bound) == (False, True)
+    texts = [*map(result.render, ("table", "md", "latex")), result._repr_html_()]
+    for text, sign in zip(texts, ("<=", "≤", r"\le", "≤"), strict=True):
+        assert text.count(sign) == 2  # the figure, and the note that explains it
+        assert "The run time is for the worst case" in text
+
+
+def test_a_pasted_table_says_if_its_angle_bits_were_measured(check_tensor):
+    def footnotes(result):
+        return " ".join(result.tables()[0].footnotes)
+
+    assert "measured on this tensor" in footnotes(qtsvd.estimate(check_tensor, method="qsvt"))
+    assert "measured" not in footnotes(estimated())
+
+
+@pytest.mark.parametrize(
+    ("method", "source", "flaw"),
+    [
+        (Damped, {"data": DATA}, "may miss eps"),
+        (Damped, {"shape": "8x8x4"}, "may miss eps"),
+        (StatedDamped, {"data": DATA}, "is meant to apply other weights"),
+    ],
+)
+def test_a_method_does_not_win_by_doing_something_else(method, source, flaw):
+    result = qtsvd.estimate(method=[method, "qsvt"], **source)
+    (table,), (own, ours) = result.tables(), result.rows
+    assert own.t_count < ours.t_count and table.answer.startswith("qsvt is the cheapest that")
+    assert f"{own.method} costs less, but it {flaw}" in table.answer
+    assert "same accuracy" not in table.answer and "the same answer" not in result.render("md")
+    assert f"The error of method {own.method} is" in " ".join(table.footnotes)
+    assert (own.budget.filter_error is None) == (method is Damped)
+
+
+def test_nor_is_it_trusted_over_several_problems_or_in_symbols():
+    result = qtsvd.estimate(shape=["8x8x4", "4x4x4"], method=[Damped, "qsvt"])
+    assert "In every case, qsvt is the cheapest method that" in result.tables()[0].answer
+    for table in qtsvd.estimate(symbolic=True, method=Damped, memory="qrom").tables():
+        assert "not known to be within eps" in " ".join(table.footnotes)

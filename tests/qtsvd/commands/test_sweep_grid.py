@@ -14,7 +14,6 @@ from estimates.methods import METHODS
 from estimates.tasks import TASKS
 from qtsvd._commands.sweep.axes import AXIS_NAMES, AxisOptions
 from qtsvd._commands.sweep.grid import build_grid
-from qtsvd._commands.sweep.rows import SETTINGS
 from qtsvd._commands.sweep.tensors import read_sources, unpack
 from qtsvd._options.request import Request
 
@@ -97,9 +96,19 @@ def test_the_default_estimator_leaves_a_key_as_it_was():
     assert plain.key == own.key != qdk.key
 
 
-def test_every_axis_is_an_option_and_a_column():
+def test_every_axis_is_an_option_and_a_column_of_the_printed_csv():
     assert set(AXIS_NAMES) <= set(inspect.signature(qtsvd.sweep).parameters)
-    assert set(AXIS_NAMES) - {"physical"} <= set(SETTINGS)
+    columns = qtsvd.SweepResult((), None, 0, 0, 0, {}).render("csv").strip().split(",")
+    assert set(AXIS_NAMES) - {"physical"} <= set(columns)
+
+
+def test_new_columns_and_a_precision_go_to_the_tasks_that_take_them():
+    options = {"task": ["truncate", "recommend", "readout"], "method": "qsvt", "row": 0}
+    runs, _ = grid(["estimate"], new_columns=True, precision=[0.1, 0.2], **options)
+    assert picked(runs, "task", "new_columns", "precision") == [
+        *[("truncate", None, None), ("recommend", True, None)],
+        *[("readout", None, 0.1), ("readout", None, 0.2)],
+    ]
 
 
 def test_seeds_multiply_only_what_is_random():

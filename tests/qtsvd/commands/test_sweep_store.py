@@ -5,12 +5,13 @@ import os
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qtsvd import InputError, read_sweep
+from qtsvd import InputError, QtsvdWarning, read_sweep, sweep
 from qtsvd._commands.sweep.rows import decode, encode
 from qtsvd._commands.sweep.store import Store
 
@@ -165,3 +166,30 @@ def test_a_file_of_version_2_opens():
     assert (simulated["band"], simulated["tau_share"]) == (0.5, 0.3)
     assert simulated["state_error"] == 0.0003628492069455006
     assert 0 < 4 * estimated["toffolis"] <= estimated["t_gates"] < estimated["two_qubit_gates"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_sweep_that_a_release_began_is_resumed(tmp_path, version):
+    written = VERSION_1.with_name(f"resumable_v{version}.csv").read_bytes()
+    path = tmp_path / "s.csv"
+    path.write_bytes(written)
+    options = {"command": ["truncate", "estimate"], "method": "qsvt", "tau": 5.0, "eps": 0.1}
+    with pytest.warns(QtsvdWarning, match="Another version"):
+        result = sweep(np.arange(1.0, 13).reshape(2, 2, 3), out=path, **options)
+    assert (result.ran, result.resumed, result.outdated) == (0, 2, 2)
+    assert path.read_bytes() == written
+
+
+def test_what_the_file_keeps_as_json_is_shown_and_has_columns_in_the_printed_csv(tmp_path):
+    details = {"stored_bits": 7, "upper_bounds": ["depth", "two_qubit_gates"]}
+    runs = [{"precision": each, "new_columns": True} for each in (0.25, 0.125)]
+    write(
+        tmp_path / "s.csv",
+        *(row(str(each), command="estimate", options=each, details=details) for each in runs),
+    )
+    result = read_sweep(tmp_path / "s.csv")
+    (table,) = result.tables()
+    assert list(table.headers) == ["precision"] and "new_columns on" in table.notes[0]
+    line = next(csv.DictReader(result.render("csv").splitlines()))
+    assert (line["precision"], line["stored_bits"]) == ("0.25", "7")
+    assert line["upper_bounds"] == "depth two_qubit_gates"

@@ -11,8 +11,10 @@ import pytest
 import sympy
 
 import qtsvd
+from estimates.tables import Typeset
 from estimates.typeset import exact, parsable, readable, typeset
 from qtsvd._commands.estimate.formula_tables import formula_tables
+from tests.estimates.formula_reader import read_latex, read_mathml, read_text
 from tests.qtsvd.commands.test_estimate import COSTS, MEMORIES, one
 
 
@@ -99,7 +101,8 @@ def test_symbolic_costs_equal_concrete_ones(options):
 @pytest.mark.parametrize("faces", [1, 2])
 def test_one_or_two_fourier_faces_have_the_formulas_of_the_hadamard_transform(faces):
     options = {"method": "qsvt", "memory": "qrom", "per_face": True}
-    assert "--transform hadamard" in symbolic_result(**options).render("md")
+    for table in symbolic_result(**options).tables():
+        assert "--transform hadamard" in " ".join(table.footnotes)
     formulas = symbolic_row(transform="hadamard", **options)
     concrete = one(shape=(8, 16, faces), delta=0.1, **options)
     numbers = numbers_of(formulas, M=8, N=16, L=faces, delta=0.1, eps=concrete.eps)
@@ -114,6 +117,26 @@ def test_a_number_times_a_power_of_two_keeps_its_dot():
         assert "\N{DOT OPERATOR}2" in shown and not re.search("\N{INVISIBLE TIMES}\\d", shown)
         for latex in (short.latex, exact(formula).latex):
             assert not re.search(r"[\d}] \d", latex)
+
+
+@pytest.mark.parametrize("options", SYMBOLIC[:10], ids=lambda each: str(list(each.values())))
+def test_a_formula_as_it_is_seen_has_the_value_of_its_text(options):
+    cells = {cell for x in symbolic_result(**options).tables() for line in x.rows for cell in line}
+    formulas = [cell for cell in cells if isinstance(cell, Typeset)]
+    assert len(formulas) > 10
+    for formula in formulas:
+        value = read_text(formula.text)
+        assert read_latex(formula.latex) == pytest.approx(value), formula.latex
+        assert read_mathml(formula.mathml) == pytest.approx(value), formula.text
+
+
+def test_every_symbol_of_a_row_is_an_input_or_is_defined():
+    for options in SYMBOLIC:
+        row = symbolic_row(**options)
+        parts = (row.compact, row.definitions, row.breakdown, vars(row.budget))
+        formulas = [sympy.sympify(x) for part in parts for x in part.values() if x is not None]
+        used = {symbol.name for each in formulas for symbol in each.free_symbols}
+        assert used <= {"M", "N", "L", "delta", "eps", *row.definitions}
 
 
 def test_the_json_expression_parses_and_evaluates_with_sympy_alone(cli):
