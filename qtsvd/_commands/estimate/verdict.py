@@ -10,6 +10,7 @@ from qtsvd._output.ratios import times
 from qtsvd._output.units import in_time_units
 
 _PROBLEM = ("shape", "delta", "eps")
+_MANY_ATTEMPTS = 2
 _OF_THE_SOUND = " that is known to be within eps of the classical answer"
 
 
@@ -108,7 +109,13 @@ def _repeats(row: Any, digits: int) -> Iterator[Phrase]:
         yield Phrase(f"It uses the truncation circuit {row.uses:,} times, and gives one number.")
     elif row.expected_attempts and not row.amplify:
         chance = Rounded(1 / row.expected_attempts, digits)
-        yield Phrase("It gives an answer with probability ", chance, ".")
+        new = "column" if row.new_columns else "cell" if row.exclude_known else None
+        outcome = f"names a new {new}" if new else "gives an answer"
+        mean = Phrase(
+            ", so that takes ", Rounded(row.expected_t_count, digits), " T gates on average"
+        )
+        is_rare = row.expected_attempts >= _MANY_ATTEMPTS
+        yield Phrase(f"It {outcome} with probability ", chance, mean if is_rare else "", ".")
 
 
 def _comparison(rows: Rows) -> Iterator[str]:

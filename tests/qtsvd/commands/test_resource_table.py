@@ -126,6 +126,8 @@ def test_the_title_says_what_is_recommended_and_where_its_threshold_came_from():
     for format in ("table", "md", "latex"):
         text = " ".join(result.render(format).split()).replace(r"\%", "%")
         assert "(from a hold-out of 20%)" in text and "new columns only" in text
+    mean = Rounded(result.rows[0].expected_t_count)
+    assert re.search(f"names a new column .* takes {mean} T gates", result.tables()[0].answer)
     (line,) = csv.DictReader(io.StringIO(result.render("csv")))
     assert (line["new_columns"], line["holdout"]) == ("True", "0.2")
     assert "new cells only" in qtsvd.estimate("flights", exclude_known=True, **options).render("md")
