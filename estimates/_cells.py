@@ -151,6 +151,7 @@ def as_latex(cell: Any) -> str:
     if isinstance(cell, Formula):
         return f"${cell.latex}$"
     text = "".join(_LATEX.get(character, character) for character in as_text(cell))
+    text = re.sub(r"-(?=-)", "-{}", text)  # or two hyphens would become a dash
     return re.sub(r"\b([PQ])('+)(?!\w)", r"\1$\2$", text)  # or P'' would close a quotation
 
 

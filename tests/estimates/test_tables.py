@@ -172,6 +172,10 @@ def test_a_note_stays_under_the_first_table_that_has_it():
     assert [table.notes for table in with_each_note_once(tables)] == [["a", "b"], ["c"]]
 
 
+def test_the_hyphens_of_an_option_stay_two_in_latex():
+    assert "-{}-eps" in Table("", ["option"], [["--eps"]]).to_latex()
+
+
 def test_a_continued_table_repeats_only_the_columns_that_tell_its_rows_apart():
     headers = ["name", "constant", "size", *(f"figure_{index}" for index in range(6))]
     table = Table("", headers, [["a", "same", size, *range(6)] for size in (1, 2)])

@@ -47,6 +47,7 @@ def plain_row(
             bloq=priced.bloq,
             _follows_nonzeros=priced.memory.follows_nonzeros,
             _is_black_box=priced.memory.is_black_box,
+            _set_by_hand=_set_by_hand(request, memory),
             _has_own_method=plan.has_own_method,
             _has_own_target=plan.has_own_target,
         ),
@@ -64,6 +65,12 @@ def plain_row(
         stored_bits=_stored_bits(priced),
         success_probability=None,
     )
+
+
+def _set_by_hand(request: Request, memory: MemoryChoice) -> tuple[str, ...]:
+    given = {"phase_bits": request.phase_bits, "abs_bits": request.abs_bits}
+    given["angle_bits"] = request.angle_bits or memory.angle_bits
+    return tuple(name for name, bits in given.items() if bits)
 
 
 def upper_bounds(priced: Priced) -> tuple[str, ...]:

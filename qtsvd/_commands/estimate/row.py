@@ -134,6 +134,7 @@ class EstimateRow(Mapping[str, Any]):
     _trade_off: "TradeOff | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _filter_eps: "Size" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _is_black_box: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
+    _set_by_hand: tuple[str, ...] = field(default=(), metadata=NOT_IN_JSON, repr=False)
     _has_own_method: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _has_own_target: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)
     _follows_nonzeros: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)

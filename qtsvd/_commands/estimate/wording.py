@@ -138,6 +138,7 @@ def _options(rows: Rows) -> list[Any]:
         first.row is not None and f"row {first.row}",
         first.new_columns and "new columns only",
         first.exclude_known and not first.new_columns and "new cells only",
+        *_sizes_set_by_hand(rows),
         first.layers and f"{first.layers} layer{'s' * (first.layers > 1)} of ansatz {first.ansatz}",
         _has_own_precision(rows) and Phrase("precision ", setting(first.precision)),
         first.transform != "fourier" and f"transform {first.transform}",
@@ -145,6 +146,13 @@ def _options(rows: Rows) -> list[Any]:
         first.max_qubits and f"at most {first.max_qubits:,} qubits",
         first.synthesis != "ross-selinger" and f"{first.synthesis} rotations",
     ]
+
+
+def _sizes_set_by_hand(rows: Rows) -> Iterator[str]:
+    for name in rows[0]._set_by_hand:
+        bits, *others = {row[name] for row in rows} - {None}
+        if not others:
+            yield f"{bits} {name.replace('_', ' ').removesuffix('s' * (bits == 1))}"
 
 
 def _measured(row: Any) -> str:

@@ -147,6 +147,12 @@ def test_data_too_large_to_go_through_has_its_bounds_marked_in_every_medium():
         assert "The run time is for the worst case" in text
 
 
+def test_the_title_has_the_sizes_that_were_set_by_hand():
+    (table,) = estimated(shape="4x4x4", phase_bits=3, angle_bits=9).tables()
+    assert "3 phase bits and 9 angle bits" in table.title
+    assert "bits" not in estimated().tables()[0].title
+
+
 def test_a_pasted_table_says_if_its_angle_bits_were_measured(check_tensor):
     def footnotes(result):
         return " ".join(result.tables()[0].footnotes)
