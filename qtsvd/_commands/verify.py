@@ -49,6 +49,7 @@ class VerifyResult(DataResult):
         left_to_cirq: The parts of the circuit that lie outside the components, and were not run.
         random_angles: The components that ran with random angles or a random cutoff, because the
             costed circuit leaves those to be designed later.
+        walk_bits: If Q' reads a coarse copy of the tensor, the bits of its coarsest angles.
     """
 
     passed: bool
@@ -65,6 +66,7 @@ class VerifyResult(DataResult):
     left_to_cirq: tuple[str, ...]
     random_angles: tuple[str, ...]
     face_order: tuple[str, ...] | None = None
+    walk_bits: int | None = None
 
     def tables(self) -> list[Table]:
         lines = list(_lines(self.components))
@@ -98,6 +100,12 @@ class VerifyResult(DataResult):
             "Its counts are for one call. Its error is the distance from the data, which must be "
             f"within what rounding explains. The stored angles have at most {self.angle_bits} bits."
         )
+        if self.walk_bits:
+            yield (
+                f"Coarse Q' rounds its angles to as few as {self.walk_bits} bits, on purpose. The "
+                "error of one amplitude may then exceed eps. The error budget covers the effect on "
+                "the circuit's output, which stays within its share of eps."
+            )
         rest = listed(self.left_to_cirq or ["none"], "and")
         yield (
             "Left to Cirq, which runs whole circuits, are the order in which the components are "
@@ -197,6 +205,7 @@ def _verify(options: _Options, limits: Limits) -> VerifyResult:
         memory=memory.name,
         shape=source.shape,
         angle_bits=priced.budget.angle_bits,
+        walk_bits=priced.plan.walk_bits,
         logical_qubits=priced.costs.logical_qubits,
         components=found.components,
         failures=tuple(failures),

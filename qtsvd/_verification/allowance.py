@@ -1,11 +1,17 @@
 """How far rounding may move a preparation from the data."""
 
 import numpy as np
+from qualtran import Bloq
 
 from bloqs.amplitude_tree import AmplitudeTree, AngleTable, required
 from bloqs.prepare_row import PrepareRow
 from qtsvd._verification.states import State
 from qtsvd._verification.trial import rounding
+
+
+def is_coarse(bloq: Bloq) -> bool:
+    """Whether it prepares a tree that rounds its angles further than the memory does."""
+    return isinstance(bloq, PrepareRow) and type(bloq.tree) is not AmplitudeTree
 
 
 class Allowance:
@@ -19,7 +25,7 @@ class Allowance:
         tree = self._tree = bloq.tree
         self._each = rounding(bloq.memory.angle_bits)
         self._plain = None
-        if type(tree) is not AmplitudeTree and tree.data is not None:
+        if is_coarse(bloq) and tree.data is not None:
             self._plain = AmplitudeTree.from_rows(tree.data.array, tree.entries)
 
     def on_the_way_to(self, cells: State) -> tuple[list[np.ndarray], np.ndarray]:

@@ -13,6 +13,7 @@ from bloqs.staged_bloq import StagedBloq, forward_of
 from estimates.costs import Meter
 from estimates.gate_stream import GateStream
 from qtsvd._data.sparse_tensor import SparseTensor
+from qtsvd._verification.allowance import is_coarse
 from qtsvd._verification.checked import CheckedComponent, Verification
 from qtsvd._verification.components import WHOLES, Components, Expected, without_control
 from qtsvd._verification.limits import Limits
@@ -93,7 +94,7 @@ def _check(trial: Trial, wanted: Expected, meter: Meter) -> CheckedComponent:
     except Failure as error:
         failure = f"fails {'inverted' if trial.is_inverted else 'forwards'}: {error}."
     return CheckedComponent(
-        name=str(trial.costed),
+        name=f"Coarse {trial.costed}" if is_coarse(bloq) else str(trial.costed),
         qubits=trial.qubits,
         gates=trial.gates,
         toffolis=trial.toffolis.get(trial.costed),

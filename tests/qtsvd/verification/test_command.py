@@ -47,6 +47,8 @@ def test_flights_runs_on_all_its_qubits_and_every_input(cli):
     assert all(each["exhaustive"] for each in components.values())
     assert components["Q'"]["inputs"] == 16 * 128 * 8
     assert 0 < components["Q'"]["error"] < 0.01
+    assert components["Coarse Q'"]["toffolis"] < components["Q'"]["toffolis"]
+    assert result["walk_bits"] == row.walk_bits < row.angle_bits
     # The only qubits beyond the widest component are registers on which it has no gate.
     assert 0 <= row.logical_qubits - max(each["qubits"] for each in components.values()) <= 4
 
