@@ -49,8 +49,8 @@ def test_flights_runs_on_all_its_qubits_and_every_input(cli):
     assert 0 < components["Q'"]["error"] < 0.01
     assert components["Coarse Q'"]["toffolis"] < components["Q'"]["toffolis"]
     assert result["walk_bits"] == row.walk_bits < row.angle_bits
-    # The only qubits beyond the widest component are registers on which it has no gate.
-    assert 0 <= row.logical_qubits - max(each["qubits"] for each in components.values()) <= 4
+    # The widest component is the first state's Q'. Only the walk's registers and the flag wait.
+    assert row.logical_qubits == components["Q'"]["qubits"] + 3 + 4 + 1
 
 
 @pytest.mark.parametrize("memory", REAL_MEMORIES)
@@ -102,8 +102,12 @@ def test_a_users_wrong_memory_fails_with_status_1(cli, monkeypatch, tmp_path):
 
 def test_an_estimate_of_another_circuit_fails(monkeypatch):
     """Without data this tensor has a complex table, which takes more Toffolis."""
-    other = property(lambda self: subject.StoredTensor(self.shape, True))
-    monkeypatch.setattr(subject.Subject, "stored", other)
+
+    def price_another(plan, stored, *rest, **options):
+        return price(plan, subject.StoredTensor(stored.shape, True), *rest, **options)
+
+    price = subject.price
+    monkeypatch.setattr(subject, "price", price_another)
     (failure,) = qtsvd.verify(DATA, task="block-encoding").failures
     assert "where the estimate counts" in failure
 
@@ -130,6 +134,7 @@ def test_too_many_entries_are_refused_before_the_svd(monkeypatch):
 
 
 def test_too_many_qubits_are_refused_before_any_table_is_built(monkeypatch):
+    monkeypatch.setattr(subject, "_MAX_TABULATED_BITS", 18)  # as for a much larger tensor
     monkeypatch.setattr(subject.Subject, "with_data", property(never))
     with pytest.raises(qtsvd.TooLargeError, match="on 1,000,000 qubits"):
         qtsvd.verify(np.ones((1024, 1024)), task="block-encoding", memory="qram")
