@@ -34,7 +34,7 @@ def _run() -> Callable[[], tuple[np.ndarray, int, int]]:
     qtsvd.truncate(np.diag([2, 1]), rank=1)
 
     def call() -> tuple[np.ndarray, int, int]:
-        result = qtsvd.truncate(values, rank=_RANK, eps=_EPS)
+        result = qtsvd.truncate(values, rank=_RANK, eps=_EPS, engine="cirq")
         return result.tensor, result.qubits, result.walk_calls
 
     return call

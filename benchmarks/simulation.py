@@ -18,7 +18,8 @@ def _options(side: int, **sizes: Any) -> dict[str, Any]:
 
 
 def _whole_run(options: dict[str, Any]) -> Callable[[], Any]:
-    qtsvd.truncate(np.eye(2), method="paper", phase_bits=1, engine=options.get("engine", "cirq"))
+    options = {"engine": "cirq", **options}  # unnamed, a slow run would move to engine subspace
+    qtsvd.truncate(np.eye(2), method="paper", phase_bits=1, engine=options["engine"])
 
     def call() -> tuple[np.ndarray, int]:
         result = qtsvd.truncate(**options)
