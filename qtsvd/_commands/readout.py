@@ -16,6 +16,7 @@ from qtsvd._options.circuit import Filter, Measurement
 from qtsvd._options.command import command
 from qtsvd._options.parts import AnyMemory, AnyMethod
 from qtsvd._options.request import Request
+from qtsvd._options.running import Progress
 from qtsvd._output.result import NOT_IN_JSON
 
 if TYPE_CHECKING:
@@ -109,7 +110,7 @@ class ReadoutResult(RunResult):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Options(Measurement, Filter, RunOptions):
+class _Options(Measurement, Filter, RunOptions, Progress):
     common: ClassVar[tuple[str, ...]] = ("cell", "precision")
 
     method: AnyMethod = "qsvt"

@@ -45,7 +45,7 @@ REFUSALS = {
     "truncate a.npy --tau 7.4 --delta 0.3": "breaks --delta.*nearest usable",
     "truncate a.npy --delta 3": "No threshold has a gap of 3",
     "truncate hollow.npy --transform hadamard": "power of two",
-    "truncate a.npy --engine aer": "cirq, qsim or analytic",
+    "truncate a.npy --engine aer": "cirq, qsim, subspace or analytic",
     "truncate a.npy --top 4": "such as 4x8",
     "truncate a.npy --out b.txt": r"\.npy",
     "truncate a.npy --eps 1e-15": "raise eps",

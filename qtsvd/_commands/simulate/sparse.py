@@ -48,9 +48,9 @@ def sparse_run(
     unit_row(tensor, tensor.row_index(cast(str, request.row)))  # refuses an empty row at once
     work = Work.of_sparse(svd.faces)
     work.check()
-    with progress_bar("Finding the threshold", 1, progress and work.is_worth_a_bar) as advance:
+    # How many values the solver must find is not known beforehand, so this bar only pulses.
+    with progress_bar("Finding the threshold", None, progress and work.is_worth_a_bar):
         svd = svd.started()
         request, held = with_held_out_threshold(request, svd, seed)
         request, planned, svd, notes = sparse_plan(request, svd)
-        advance()
     return request, Run(planned, svd, "subspace", progress=progress, remarks=notes), held

@@ -177,12 +177,13 @@ def test_a_run_past_a_limit_is_refused_before_it_starts(monkeypatch, check_tenso
         qtsvd.truncate(check_tensor, tau=7.4, engine="subspace")
 
 
-def test_only_a_long_run_shows_a_bar_and_it_fills(monkeypatch, capsys, check_tensor):
-    qtsvd.truncate(check_tensor, tau=7.4, engine="subspace", progress=True)
+@pytest.mark.parametrize("command", [qtsvd.truncate, qtsvd.readout])
+def test_only_a_long_run_shows_a_bar_and_it_fills(monkeypatch, capsys, check_tensor, command):
+    command(check_tensor, tau=7.4, engine="subspace", progress=True)
     monkeypatch.setattr(limits, "_SECONDS_WORTH_A_BAR", 0)
-    qtsvd.truncate(check_tensor, tau=7.4, engine="subspace")
+    command(check_tensor, tau=7.4, engine="subspace")
     assert capsys.readouterr().err == ""
-    qtsvd.truncate(check_tensor, tau=7.4, engine="subspace", progress=True)
+    command(check_tensor, tau=7.4, engine="subspace", progress=True)
     assert "100%" in capsys.readouterr().err
 
 
