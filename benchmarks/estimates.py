@@ -46,7 +46,7 @@ def run() -> list[Table]:
     table, _, peer = runs.values()
     if table.answer[::_PEER_STEP] != peer.answer:
         raise RuntimeError("our T gates and Qualtran's differ")
-    each = {name: 1e3 * run.seconds / len(run.answer) for name, run in runs.items()}
+    each = {name: 1e3 * run.cpu_seconds / len(run.answer) for name, run in runs.items()}
     first = next(iter(each.values()))
     rows = [
         [name, rounded(each[name]), rounded(each[name] / first), run.peak_bytes // 2**20]
@@ -59,7 +59,7 @@ def run() -> list[Table]:
     return [
         Table(
             "Estimates: four methods in qroam",
-            ["Table", "ms a row", "Ratio", "Peak MiB"],
+            ["Table", "CPU ms a row", "Ratio", "Peak MiB"],
             rows,
             notes,
         )

@@ -63,8 +63,8 @@ def run() -> list[Table]:
             [
                 lines,
                 name,
-                rounded(each.seconds),
-                rounded(each.seconds / peer.seconds),
+                rounded(each.cpu_seconds),
+                rounded(each.cpu_seconds / peer.cpu_seconds),
                 each.peak_bytes // 2**20,
             ]
             for name, each in runs.items()
@@ -72,8 +72,8 @@ def run() -> list[Table]:
     notes = [
         "The T-count from the sizes is that from the tables.",
         verdict(
-            "a million lines in a minute and 2 GB", ours.seconds < 60 and ours.peak_bytes < 2e9
+            "a million lines in a minute and 2 GB", ours.cpu_seconds < 60 and ours.peak_bytes < 2e9
         ),
     ]
     title = "A sparse file with power-law rows and columns"
-    return [Table(title, ["Lines", "Step", "Seconds", "Ratio", "Peak MiB"], rows, notes)]
+    return [Table(title, ["Lines", "Step", "CPU seconds", "Ratio", "Peak MiB"], rows, notes)]
