@@ -1,7 +1,7 @@
 """Reads a row from a priced circuit, in numbers or in symbols."""
 
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import sympy
 
@@ -30,7 +30,7 @@ def plain_row(
 ) -> EstimateRow:
     """Options, sizes and costs carry over by name. A later one of a name replaces an earlier."""
     plan, tensor = priced.plan, priced.tensor
-    fields = {}
+    fields: dict[str, Any] = {}
     for source in (request, pricing, plan, priced.costs):
         fields |= fields_in_common(source, EstimateRow)
     return replace(

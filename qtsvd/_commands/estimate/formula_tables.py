@@ -119,7 +119,8 @@ def _caveats(rows: Rows) -> Iterator[str]:
 
 def _needed(formulas: Iterable[sympy.Expr], definitions: dict[str, Any]) -> dict[str, Any]:
     """The definitions that these formulas use, and those that they use in turn."""
-    used, waiting = set(), list(formulas)
+    used: set[str] = set()
+    waiting = list(formulas)
     while waiting:
         fresh = {symbol.name for symbol in waiting.pop().free_symbols} & definitions.keys() - used
         used |= fresh

@@ -116,7 +116,7 @@ def differing_cuts(rows: Rows) -> Iterator[Phrase]:
     cuts = _cuts(rows)
     for alike in cuts if len(cuts) > 1 else ():
         first, methods = alike[0], list(dict.fromkeys(row.method for row in alike))
-        cut = [_threshold(first)] if first.tau else []
+        cut: list[str] = [_threshold(first)] if first.tau else []
         cut.append(Phrase("band ", setting(first.band)) if first.band else "no band")
         who = f"Methods {listed(methods)} have" if methods[1:] else f"Method {methods[0]} has"
         yield Phrase(who, " ", listed(cut), ".")

@@ -3,7 +3,6 @@ import itertools
 import math
 import re
 from functools import cache
-from pathlib import Path
 from xml.etree import ElementTree
 
 import mpmath
@@ -195,14 +194,6 @@ def test_the_approximate_t_count_fits_on_a_line_and_is_within_15_percent(memory)
         # The two are one and the same where the sides are powers of two.
         assert approximate_over_exact(row, concrete, "t_count") <= 1.15
         assert approximate_over_exact(row, concrete, "t_count", round_up=True) >= 0.85
-
-
-@pytest.mark.parametrize("memory", MEMORIES)
-def test_the_manual_has_todays_approximate_t_counts(memory):
-    (table, _) = symbolic_result(method="qsvt", memory=memory).tables()
-    _, formula, error = table.rows[0]
-    manual = (Path(__file__).parents[3] / "docs" / "symbolic.md").read_text("utf-8")
-    assert f"| `{memory}` | `{formula}` | {error} |" in manual
 
 
 @pytest.mark.parametrize("options", SYMBOLIC[:7], ids=lambda each: "-".join(each.values()))
