@@ -69,4 +69,4 @@ class Rotations(StagedBloq):
         return "ctrl" if self.controls else None
 
     def __str__(self) -> str:
-        return f"{'C' * self.controls}R{self.axis} on each"
+        return f"{'C' * self.controls}R{self.axis}" + " on each" * (self.size != 1)

@@ -240,19 +240,19 @@ def test_the_other_methods_meet_eps_on_that_tensor(method):
 @pytest.mark.parametrize(
     ("memory", "factors"),
     [
-        ("oracle", (2, 2.0, 2.0, 1.3)),
-        ("qrom", (2, 1.1e9, 1.1e9, 1.4)),
-        ("qroam", (2, 6.2e4, 3.3e4, 3.3e4)),
-        ("qram", (2, 2.6, 1.1e9, 1.1e9)),
+        ("oracle", (2, 2.0, 2.0, 2.0, 1.3)),
+        ("qrom", (2, 1.1e9, 1.1e9, 1.1e9, 1.4)),
+        ("qroam", (2, 6.2e4, 2.0, 3.3e4, 3.3e4)),
+        ("qram", (2, 2.2, 2.0, 1.1e9, 1.1e9)),
     ],
 )
-def test_cost_is_polylogarithmic_in_queries_and_qram_depth_alone(memory, factors):
+def test_which_costs_are_polylogarithmic_depends_on_the_memory(memory, factors):
     shapes = ["x".join([str(2**bits)] * 3) for bits in (10, 20)]
     options = {"method": "paper", "memory": memory, "eps": 0.01, "delta": 0.01}
     small, large = qtsvd.estimate(shape=shapes, **options).rows
     phase_bits, _ = reference.register_sizes(0.01, 0.01)
     assert small.walk_calls == large.walk_calls == 4 * (2**phase_bits - 1)
-    measures = ("memory_queries", "depth", "t_count", "logical_qubits")
+    measures = ("memory_queries", "depth", "t_depth", "t_count", "logical_qubits")
     assert tuple(rounded(large[name] / small[name], 2) for name in measures) == factors
     if memory != "oracle":
         assert small.t_count / small.walk_calls >= math.sqrt(2**30)

@@ -16,7 +16,7 @@ def names_in(path):
 
 def test_every_point_names_tests_that_exist():
     points = re.split(r"^## \d+\. ", ERRATA, flags=re.MULTILINE)[1:]
-    assert len(points) == 11
+    assert len(points) == 12
     for point in points:
         links = TEST_LINK.findall(point)
         assert links
