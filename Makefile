@@ -29,7 +29,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks
 
 reproduce: .venv/.core .venv/.notebook
-	$(BIN)/python -m papers.notebook
+	$(BIN)/python -m papers.walkthrough
 	$(BIN)/python -m papers
 
 docs: .venv/.core

@@ -4,7 +4,7 @@ import re
 import nbformat
 import pytest
 
-from papers.notebook import WALKTHROUGH, executed
+from papers.walkthrough import WALKTHROUGH, executed
 
 STORED = nbformat.read(WALKTHROUGH, as_version=4)
 NUMBER = re.compile(r"\d+(?:\.\d*)?")
@@ -29,7 +29,7 @@ def test_the_notebook_runs_and_prints_what_it_shows():
     fresh = executed(WALKTHROUGH)
     for old, new in zip(cells(STORED, "code"), cells(fresh, "code"), strict=True):
         (old_words, old_numbers), (words, numbers) = printed(old), printed(new)
-        advice = f"run python -m papers.notebook, for the cell:\n{old.source}"
+        advice = f"run python -m papers.walkthrough, for the cell:\n{old.source}"
         assert old_words == words, advice
         assert old_numbers == pytest.approx(numbers, rel=1e-6, abs=1.1e-3), advice
 

@@ -1,4 +1,4 @@
-"""`python -m papers.notebook`: run the walkthrough, and store its outputs in it."""
+"""`python -m papers.walkthrough`: run the walkthrough, and store its outputs in it."""
 
 import argparse
 import base64
@@ -41,7 +41,7 @@ def _with_palette(png: str) -> str:
 
 def main() -> None:
     argparse.ArgumentParser(
-        prog="python -m papers.notebook",
+        prog="python -m papers.walkthrough",
         description="Run papers/walkthrough.ipynb, and store its outputs in it.",
     ).parse_args()
     notebook = executed(WALKTHROUGH)
