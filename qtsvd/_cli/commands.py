@@ -24,6 +24,14 @@ _FILE_HELP = (
     "A .npy, .npz, .mat, .tns, .csv, .tsv, .txt or .xlsx file, an image or a folder. The word "
     "flights gives the example."
 )
+_METAVARS: dict[object, str] = {
+    str: "TEXT",
+    int: "N",
+    float: "NUMBER",
+    list[str]: "TEXT...",
+    list[int]: "N...",
+    list[float]: "NUMBER...",
+}
 _FAILED_CHECK = 1
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _JSON = inspect.Parameter(
@@ -55,13 +63,13 @@ def _parameters(function: Callable[..., object]) -> Iterator[tuple[str | None, i
             default = [default]
         text = option.help.replace("`", "")
         if name == "data":
-            info = typer.Argument(metavar="FILE" if default is not None else "[FILE]")
+            info = typer.Argument(metavar="FILE")
             info.help = text if is_repeated else _FILE_HELP
         elif parameters[name].kind is not _KEYWORD:
             info = typer.Argument(help=text)
         else:
             info = typer.Option(flag(name), help=text, rich_help_panel=option.panel)
-            info.metavar = "" if kind is bool else option.metavar
+            info.metavar = "" if kind is bool else option.metavar or _METAVARS[kind]
             info.show_default = "The default is" not in text
         annotation = Annotated[kind | None if default is None else kind, info]  # type: ignore[valid-type]
         yield (

@@ -66,7 +66,8 @@ def _names(group: type[Options]) -> list[str]:
     """The positional parameters, then the command's own options, then each base's in turn."""
     positional = inspect.getfullargspec(group.__init__).args[1:]
     stated = (name for base in group.__mro__ for name in inspect.get_annotations(base))
-    return [name for name in dict.fromkeys([*positional, *stated]) if name in declarations(group)]
+    declared = declarations(group)
+    return [name for name in dict.fromkeys([*positional, *stated]) if name in declared]
 
 
 def _signature(group: type[Options], result: object) -> inspect.Signature:
@@ -75,7 +76,8 @@ def _signature(group: type[Options], result: object) -> inspect.Signature:
 
 
 def _reworded(group: type[Options], function: Callable[..., Any]) -> dict[str, Option]:
-    options = {name: declarations(group)[name] for name in _names(group)}
+    declared = declarations(group)
+    options = {name: declared[name] for name in _names(group)}
     section = (inspect.getdoc(function) or "").partition(f"\n{_HEADING}\n")[2]
     for name, text in re.findall(r"^    (\w+): (.*(?:\n        .*)*)", section, re.MULTILINE):
         options[name] = replace(options[name], help=" ".join(text.split()))

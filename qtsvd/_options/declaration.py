@@ -75,7 +75,8 @@ class Options:
     common: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
-        for name, check, is_optional, is_repeated in _checked_fields(type(self)):
+        group: type = type(self)
+        for name, check, is_optional, is_repeated in _checked_fields(group):
             value = getattr(self, name)
             if value is None and is_optional:
                 continue
@@ -106,17 +107,17 @@ def shared(group: _Group) -> _Group:
     return group
 
 
-@cache
-def declarations(group: type) -> dict[str, Option]:
+def declarations(group: type[Options]) -> dict[str, Option]:
     return {each.name: each.metadata.get(Option) or _SHARED[each.name] for each in fields(group)}
 
 
 @cache
 def _checked_fields(group: type) -> list[tuple[str, Check, bool, bool]]:
+    options = declarations(group)
     return [
         (each.name, check, each.default is None, _admits_a_sequence(each.type))
         for each in fields(group)
-        if (check := declarations(group)[each.name].check)
+        if (check := options[each.name].check)
     ]
 
 
