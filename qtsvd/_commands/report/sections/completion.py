@@ -19,7 +19,7 @@ COSTS_NOTHING = Answer(
 )
 OF_THE_FIRST_PASS = (
     "From Simulation on, the evidence is about the circuit of the first pass. Its tensor is the "
-    "centred one: the data less its means, with 0 in each missing cell."
+    "centred one: the data less its means, rescaled, and with 0 in each missing cell."
 )
 
 
@@ -42,8 +42,9 @@ def answer(result: CompleteResult) -> Answer:
         *(", against ", Rounded(result.baseline_rmse), " for each tube's mean."),
     )
     reasons = [
-        "A tube is the cells that share a row and a column. The error is measured on known cells "
-        "that were hidden, and that did not choose the threshold."
+        Phrase("The paper's way, which starts from zeros, gives ", Rounded(result.paper_rmse), "."),
+        "A tube is the cells that share a row and a column. The errors are measured on known cells "
+        "that were hidden, and that did not choose the threshold.",
     ]
     if result.costs and result.is_prediction:
         reasons.append("It is predicted from a classical SVD, since a simulation would be slow.")
@@ -74,7 +75,9 @@ def cost(result: CompleteResult, study: Study) -> Answer:
 def exhibits(result: CompleteResult) -> list[Picture | Sheet]:
     """Without its errors, the figure has two panels, which are legible beside the answers."""
     before_and_after = Picture("filled", "One slice.", replace(result, rmse=None).figure())
-    return [before_and_after, *(Sheet("errors", table) for table in result.tables()[:-1])]
+    title = f"Root mean square error on {result.held_out_cells:,} hidden cells"
+    errors = [Sheet("errors", replace(table, title=title)) for table in result.tables()[:-1]]
+    return [before_and_after, *errors]
 
 
 def section(result: CompleteResult) -> Section:
@@ -84,13 +87,7 @@ def section(result: CompleteResult) -> Section:
         caption = "One slice, and the error after each pass."
         parts.insert(0, Picture("completion", caption, result.figure()))
     parts.append("To save the filled tensor, run qtsvd complete with the same options and --out.")
-    finding = "This is how the missing cells were filled in."
-    if result.paper_rmse is not None:
-        finding = Phrase(
-            "The paper's way, which puts zeros in the missing cells, has an error of ",
-            *(Rounded(result.paper_rmse), " at its best threshold."),
-        )
-    return Section("Completion", finding, parts)
+    return Section("Completion", "These are the thresholds, costs and errors of the passes.", parts)
 
 
 def source(result: CompleteResult, runs: Runs | None, reading: Mapping[str, str]) -> Section:

@@ -16,7 +16,6 @@ from qtsvd._output.ratios import times
 FOR_LESS = "Can it be done for less?"
 _KEY_FIGURES = ("walk_calls", "t_count", "logical_qubits", "run_time_seconds")
 _MOST_ADVICE = 1  # on the first screen
-_WORTH_A_MEMORY = 1.5
 _QSVT = "In place of phase estimation, qsvt applies a polynomial of the paper's walk W."
 _METHODS = {
     "paper": "paper is the circuit as published",
@@ -72,11 +71,9 @@ def _on_a_cheaper_memory(study: Study) -> Iterator[str]:
     own = study.headline
     rows = [row for row in study.costs if row.method == own.method and not row._is_black_box]
     best = min(rows, key=lambda row: row.t_count)
-    if 0 < _WORTH_A_MEMORY * best.t_count <= own.t_count:
-        yield Phrase(
-            *(f"With --memory {best.memory}, a run takes ", Rounded(best.t_count), " T gates, "),
-            f"which is {times(own.t_count, best.t_count)} times fewer.",
-        )
+    if best.t_count < own.t_count:
+        count = Rounded(best.t_count)
+        yield Phrase(f"With --memory {best.memory}, a run takes ", count, " T gates.")
 
 
 def key_figures(study: Study) -> Sheet:
