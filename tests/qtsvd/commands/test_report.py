@@ -139,7 +139,7 @@ def test_the_answers_and_the_circuit_are_unfolded_and_the_evidence_is_not(writte
     _, result, _ = written
     page = Page(result.index.read_text("utf-8"))
     works, cost, less, scales, verified = result.summary.values()
-    assert re.match("Yes: the error .* simulated in Cirq .* paper's own circuit", works)
+    assert re.match("Yes: the error .* simulated in Cirq .* paper's circuit as published", works)
     assert re.match("One run takes .* T gates on .* logical qubits", cost)
     assert less.startswith("Yes: the paper's circuit needs")
     assert re.match("The claimed depth holds.* T gates, which grow at best as LMN", scales)

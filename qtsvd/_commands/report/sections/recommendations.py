@@ -77,7 +77,9 @@ def _on_the_run(runs: Runs) -> Iterator[str]:
         new, chance = "cell", result.unknown_probability
     if chance >= _NEVER:
         attempts = Rounded(1 / (result.clean_probability * chance))
-        yield Phrase(f"Finding a {new} in which the row has no value takes ", attempts, " runs.")
+        yield Phrase(
+            f"Finding one {new} that is new to the row takes ", attempts, " runs on average."
+        )
 
 
 def _columns(runs: Runs) -> list[Sheet]:

@@ -36,7 +36,9 @@ def answer(runs: Runs) -> Answer:
     ]
     if (published := runs.as_published) is not None:
         error = Rounded(published.error, 2)
-        reasons.append(Phrase("The paper's own circuit has a predicted error of ", error, "."))
+        reasons.append(
+            Phrase("The paper's circuit as published has a predicted error of ", error, ".")
+        )
     if whole.state_error is not None and whole.state_error > study.plan.eps >= whole.error:
         reasons.append(
             f"The state itself is off by {whole.state_error:.2g}, because it is only the part that "
