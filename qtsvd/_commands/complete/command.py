@@ -129,7 +129,7 @@ def completion(options: CompleteOptions, most_seconds: float | None = None) -> C
         save(filled, data, options.out)
     if options.plot is not None:
         save_figure(figure, options.plot)
-    centred = run and replace(data.tensor, values=run.svd.tensor.values, listed=None)
+    centred = replace(data.tensor, values=run.svd.tensor.values, listed=None) if run else None
     return Completion(result, centred)
 
 

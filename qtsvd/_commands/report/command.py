@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from bloqs.errors import InputError
 from estimates.tables import Table
@@ -196,7 +197,8 @@ def _of_a_completion(options: _Options, index: Path) -> ReportResult:
     from qtsvd._commands.report.study import Study
 
     method, memory = options.method or "qsvt", as_memory(options.memory)
-    given = {name: getattr(options, name) for name in _FOR_A_COMPLETION} | options.reading
+    given: dict[str, Any] = {name: getattr(options, name) for name in _FOR_A_COMPLETION}
+    given |= options.reading
     # To name a memory also rounds the simulated angles, which `complete` does not do by default.
     given |= {"method": method, "memory": None if options.memory == "qroam" else options.memory}
     result, centred = completion(

@@ -135,7 +135,7 @@ class _Folder:
         texts["tex"] = table.to_latex()
         made = {f"{sheet.name}.{suffix}": text.encode() for suffix, text in texts.items()}
         self.files.update(made)
-        listed = {"sheet": sheet, "files": list(made)}
+        listed: dict[str, object] = {"sheet": sheet, "files": list(made)}
         if sheet.shown == "files":
             return listed
         notes = [note for note in dict.fromkeys(table.notes) if note not in self._said]

@@ -45,7 +45,7 @@ def ordinary(runs: Runs, title: str, reading: Mapping[str, str], progress: bool)
     answers = [
         truncation.answer(runs),
         hardware.answer(study),
-        costs.answer(study, [*recommendations.on_a_cheaper_holdout(ways), *ways.advice]),
+        costs.answer(study, [*recommendations.on_a_cheaper_holdout(ways), *ways.savings]),
         scaling.answer(scaled()),
         verification.answer(checked()),
     ]
@@ -79,7 +79,7 @@ def completed(
     answers = [
         completion.answer(result),
         completion.cost(result, study),
-        costs.answer(study),
+        costs.answer(study, run="a run" if result.passes == 1 else "the first pass"),
         scaling.answer(scaled()),
         verification.answer(checked()),
     ]

@@ -83,7 +83,8 @@ class Runs:
         pairs = [pair for pair in (self.largest, self.of_the_paper) if pair is not None]
         if self.whole.is_prediction or self.is_whole_in_cirq:
             return pairs
-        tensor, options = self.study.tensor, self._quickly(self.study.plan) | {"engine": "analytic"}
+        tensor, options = self.study.tensor, self._quickly(self.study.plan)
+        options["engine"] = "analytic"
         return [Pair(self.whole, truncate(tensor, **options), tensor, options), *pairs]
 
     @cached_property

@@ -163,10 +163,10 @@ class Study:
     @cached_property
     def costs(self) -> list[EstimateRow]:
         """Each method in each memory. A large tensor has one method alone in the other memories."""
+        methods = [self.headline_method] if self.is_large else self._methods
+        rows = estimate(self.tensor, method=methods, memory=self.memories, **self.options).rows
         if not self.is_large:
-            options = self.options | {"method": self._methods, "memory": self.memories}
-            return list(estimate(self.tensor, **options).rows)
-        rows = estimate(self.tensor, **self.circuit | {"memory": self.memories}).rows
+            return list(rows)
         rivals = [replace(row, physical=None) for row in self.machines.rows]
         return [
             each for row in rows for each in (rivals if row.memory == self.memory.name else [row])
@@ -205,5 +205,11 @@ class Study:
     @cached_property
     def race(self) -> CrossoverResult:
         """That circuit in each memory, against a classical computer."""
-        options = self.circuit | self.assumptions | {"memory": self.memories}
-        return crossover(self.tensor, seed=self.seed, **options)
+        options = self.options | self.assumptions
+        return crossover(
+            self.tensor,
+            method=self.headline_method,
+            memory=self.memories,
+            seed=self.seed,
+            **options,
+        )

@@ -93,6 +93,11 @@ class Ways:
         with warnings.catch_warnings(action="ignore", category=QtsvdWarning):
             return cheaper_ways(study.request, study.subject.plan(study.request), price)
 
+    @property
+    def savings(self) -> list[str]:
+        """The advice without its first note on a filter for each face, which is only a caveat."""
+        return self.advice[1:] if self.study.request.is_per_face else self.advice
+
     @cached_property
     def curves(self) -> list[Curve]:
         """Each way but a band for each face beside the paper's walk, which would crowd them."""

@@ -253,6 +253,12 @@ def test_a_saving_is_one_on_the_cost_that_the_page_gives(options, answer):
     assert re.match(answer, costs.answer(study).text)
 
 
+def test_the_caveat_on_a_filter_for_each_face_is_no_saving():
+    ways = Ways(study_of(np.random.default_rng(1).random((3, 3, 2)), rank=1))
+    assert "assumes a classical transform" in ways.advice[0]
+    assert ways.savings == []
+
+
 def test_what_is_too_large_to_verify_is_verified_on_a_crop(monkeypatch):
     monkeypatch.setattr("qtsvd._commands.report.runs._QUICK_QUBITS", 8)
     monkeypatch.setattr(sys.modules[qtsvd.verify.__module__], "QUICK", QUICK._replace(entries=40))

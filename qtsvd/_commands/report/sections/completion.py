@@ -8,7 +8,7 @@ from qtsvd._commands.complete.result import CompleteResult
 from qtsvd._commands.report.page import Answer, Part, Picture, Section, Sheet
 from qtsvd._commands.report.runs import Runs
 from qtsvd._commands.report.sections import provenance
-from qtsvd._commands.report.sections.hardware import COSTS, on_the_machine
+from qtsvd._commands.report.sections.hardware import COSTS, on_the_circuit, on_the_machine
 from qtsvd._commands.report.sections.truncation import WORKS
 from qtsvd._commands.report.study import Study
 from qtsvd._data.tensor import shape_text
@@ -60,16 +60,13 @@ def cost(result: CompleteResult, study: Study) -> Answer:
         *(Rounded(result.t_count), " T gates on ", Rounded(result.logical_qubits)),
         " logical qubits.",
     )
-    memory = f"That is for method {result.method}, with memory {result.memory}"
-    if study.memory.kind.is_black_box:
-        memory += ", a black box whose own gates and qubits are not counted"
     readout = Phrase(
         "A run leaves a quantum state, and reading every cell out",
         "" if is_one else " after each pass",
         *(" takes ", Rounded(result.readout_t_count), " T gates."),
     )
     machine = on_the_machine(study, "it" if is_one else "the first pass")
-    return Answer(COSTS, verdict, [f"{memory}.", machine, readout])
+    return Answer(COSTS, verdict, [*on_the_circuit(study), machine, readout])
 
 
 def exhibits(result: CompleteResult) -> list[Picture | Sheet]:

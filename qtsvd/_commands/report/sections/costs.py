@@ -32,9 +32,9 @@ _MEMORIES = {
 }
 
 
-def answer(study: Study, advice: Sequence[str] = ()) -> Answer:
+def answer(study: Study, advice: Sequence[str] = (), run: str = "a run") -> Answer:
     """By another method, by another memory, and then by the `advice` on other options."""
-    options = [*_on_a_cheaper_memory(study), *advice[:_MOST_ADVICE]]
+    options = [*_on_a_cheaper_memory(study, run), *advice[:_MOST_ADVICE]]
     if len(advice) > _MOST_ADVICE:
         options.append("The evidence on other filters has more.")
     headline = study.headline
@@ -67,13 +67,13 @@ def _without_a_method(options: Sequence[str], on_methods: Sequence[str]) -> Answ
     return Answer(FOR_LESS, verdict, [*options, *on_methods])
 
 
-def _on_a_cheaper_memory(study: Study) -> Iterator[str]:
+def _on_a_cheaper_memory(study: Study, run: str) -> Iterator[str]:
     own = study.headline
     rows = [row for row in study.costs if row.method == own.method and not row._is_black_box]
     best = min(rows, key=lambda row: row.t_count)
     if best.t_count < own.t_count:
         count = Rounded(best.t_count)
-        yield Phrase(f"With --memory {best.memory}, a run takes ", count, " T gates.")
+        yield Phrase(f"With --memory {best.memory}, {run} takes ", count, " T gates.")
 
 
 def key_figures(study: Study) -> Sheet:

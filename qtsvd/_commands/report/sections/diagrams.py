@@ -25,7 +25,7 @@ def circuit(tensor: Tensor, options: dict[str, Any], name: str = "circuit") -> P
 
 
 def section(study: Study) -> Section:
-    options = study.circuit | {"method": study.method}
+    options: dict[str, Any] = study.circuit | {"method": study.method}
     own = graph("truncate", study.tensor, **options)
     caption = f"The call graph of method {study.method.name}, with the costs of one call."
     parts = [Picture("call-graph", caption, own.picture()), *_of_the_paper(study)]
@@ -36,7 +36,7 @@ def section(study: Study) -> Section:
 def _of_the_paper(study: Study) -> Iterator[Picture]:
     if not study.is_plain or isinstance(study.method, Paper):
         return
-    options = study.circuit | {"method": Paper()}
+    options: dict[str, Any] = study.circuit | {"method": Paper()}
     yield circuit(study.tensor, options, "circuit-paper")._replace(fold="The paper's circuit")
     drawn = graph("truncate", study.tensor, **options).picture()
     caption = "The call graph of method paper, with the costs of one call."

@@ -1,5 +1,6 @@
 """What does it cost? The machine that it takes, and its race with a classical computer."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
@@ -21,16 +22,27 @@ def answer(study: Study) -> Answer:
         *("One run takes ", Rounded(row.t_count), " T gates on "),
         *(Rounded(row.logical_qubits), " logical qubits."),
     )
-    memory = f"That is for method {row.method}, with the data looked up by memory {row.memory}"
-    if study.memory.kind.is_black_box:
-        memory += ", a black box whose own gates and qubits are not counted"
     seconds = min(here.filter_seconds, here.svd_seconds)
     rival = Phrase("A classical computer would need about ", run_time(seconds, 2), ".")
     chance = Phrase(
-        *("A run succeeds with probability ", Rounded(row.success_probability, 2)),
+        *("A run succeeds with probability ", Rounded(cast(float, row.success_probability), 2)),
         ", and leaves a quantum state.",
     )
-    return Answer(COSTS, verdict, [f"{memory}.", chance, on_the_machine(study, "it"), rival])
+    return Answer(
+        COSTS, verdict, [*on_the_circuit(study), chance, on_the_machine(study, "it"), rival]
+    )
+
+
+def on_the_circuit(study: Study) -> Iterator[str]:
+    """What a cost is of, and what it leaves out."""
+    row = study.headline
+    box = ", a black box whose own gates and qubits are not counted"
+    yield (
+        f"That is for method {row.method}, with the data looked up by memory {row.memory}"
+        f"{box * study.memory.kind.is_black_box}."
+    )
+    if study.plan.per_face:
+        yield "A filter for each face assumes a classical transform before loading."
 
 
 def on_the_machine(study: Study, run: str) -> str:
