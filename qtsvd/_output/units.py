@@ -10,7 +10,7 @@ _ROUNDS_TO_ONE = 0.9995
 def in_time_units(seconds: float) -> tuple[float, str]:
     """As a count of the unit that people would choose, and the name of that unit."""
     # People say 90 minutes and 36 hours, but not 1,245 ms.
-    fitting = [unit for unit in _LONG_TIMES if seconds >= 2 * unit[1]]
+    fitting: list[tuple[str, float]] = [unit for unit in _LONG_TIMES if seconds >= 2 * unit[1]]
     fitting += [unit for unit in _SHORT_TIMES if seconds >= _ROUNDS_TO_ONE * unit[1]]
     name, length = fitting[0] if fitting else _SHORT_TIMES[-1]
     return seconds / length, name

@@ -287,7 +287,7 @@ def test_flights_get_each_destination_once_and_one_advice_for_every_weekday(no_s
     *_, value, sign = tables_of(section)["recommendations-new"].rows[0]
     row = study.tensor.row_index("B6")
     unknown = exact[row][~study.tensor.known[row]]
-    assert (value, sign) == (pytest.approx(unknown.min(), rel=0.02), "negative")
+    assert (value.value, sign) == (pytest.approx(unknown.min(), rel=0.02), "negative")
     assert not list(recommendations.on_one_face(study_of(qtsvd.flights(), tau=300).target))
 
 
