@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/pip install --quiet --no-compile --editable
 define install
 $(PIP) '$(1)' $(2)
-$(BIN)/python -c 'import qtsvd._cli, qtsvd._commands.graph.drawing, qtsvd._commands.report.sections'
+$(BIN)/python -c 'import qtsvd._cli, qtsvd._commands.graph.drawing, qtsvd._commands.report.pages'
 endef
 
 .PHONY: report test lint wheel bench reproduce docs
