@@ -22,6 +22,7 @@ class SparseFaces:
     Attributes:
         rows: The rows of the tensor that have a value, which are the rows of each face.
         tubes: The pairs of a row and a column that have a value. Each face has an entry for each.
+        nonzeros: The cells that have a value. `is_real` says whether all of those are real.
     """
 
     def __init__(self, tensor: SparseTensor, transform: Transform) -> None:
@@ -33,7 +34,8 @@ class SparseFaces:
         self.rows, row = np.unique(row, return_inverse=True)
         self.shape = len(self.rows), columns
         places, tube = np.unique(row * columns + column, return_inverse=True)
-        self.tubes = len(places)
+        self.tubes, self.nonzeros = len(places), len(tube)
+        self.is_real = np.isrealobj(tensor.values)
         unit = divided(tensor.values, tensor.norm)
         self._by_tube = csr_array((unit, (tube, face)), (self.tubes, length))
         starts = np.searchsorted(places, np.arange(len(self.rows) + 1) * columns)
@@ -46,8 +48,19 @@ class SparseFaces:
         from scipy.sparse import csr_array
 
         for face in range(len(self)):
-            unit = np.eye(1, self.basis.length, face)[0]
-            weights = transformed(unit, self.basis.transform, inverse=True).conj()
-            if np.abs(weights.imag).max() <= _REAL_WITHIN:
-                weights = weights.real
-            yield csr_array((self._by_tube @ weights, *self._pattern), self.shape)
+            yield csr_array((self._by_tube @ self.weights(face), *self._pattern), self.shape)
+
+    def weights(self, face: int) -> np.ndarray:
+        """A transformed face is the sum of the tensor's own faces, each times one of these."""
+        unit = np.eye(1, self.basis.length, face)[0]
+        weights = transformed(unit, self.basis.transform, inverse=True).conj()
+        return weights.real if np.abs(weights.imag).max() <= _REAL_WITHIN else weights
+
+    def unfolded(self) -> "csr_array":
+        """The tensor's own faces as one matrix, in which cell (i, j, k) is in column j L + k."""
+        from scipy.sparse import csr_array
+
+        (columns, starts), cells, length = self._pattern, self._by_tube, self.basis.length
+        places = np.repeat(columns, np.diff(cells.indptr)) * length + cells.indices
+        shape = self.shape[0], self.shape[1] * length
+        return csr_array((cells.data, places, cells.indptr[starts]), shape)

@@ -25,7 +25,7 @@ from qtsvd._simulation.subspace.reflections import (
     follow_state,
     follow_states,
 )
-from qtsvd._simulation.subspace.sparse import one_by_one
+from qtsvd._simulation.subspace.sparse import in_sparse_groups
 
 AnyLoaded = Loaded[np.ndarray] | Loaded[SparseFaces]
 
@@ -63,7 +63,7 @@ class Subspace:
         follow = follow_state if states == 1 else follow_states
         output, dirty = np.empty(loaded.start.shape, complex), np.empty(faces)
         if isinstance(walk := loaded.walk, SparseFaces):
-            groups = one_by_one(walk, self.plan.per_face)
+            groups = in_sparse_groups(walk, self.plan.per_face)
         else:
             groups = in_groups(walk)
         label, total = "Following the reflections", faces * filter.degree

@@ -11,6 +11,10 @@ from qtsvd._data.sparse_tensor import SparseTensor
 from qtsvd._simulation.loaded import Loaded
 from qtsvd._simulation.subspace.blocks import Blocks
 
+_FACES_AT_ONCE = 4
+# Sharing a pass pays while the tubes are nearly empty, and the columns are not.
+_MOST_CELLS_IN_A_TUBE, _FEWEST_CELLS_IN_A_COLUMN = 1.25, 8
+
 
 class SparseBlock:
     """The block of one face. BB† is never formed, because it would be dense."""
@@ -28,11 +32,63 @@ class SparseBlock:
         return self.forward(self.back(y.view(self._block.dtype))).view(complex)
 
 
-def one_by_one(faces: SparseFaces, per_face: bool) -> Iterator[tuple[slice, Blocks]]:
-    """The block of each face, which has the norm 1 if each has its own walk."""
-    for index, face in enumerate(faces):
-        norm = np.linalg.norm(face.data) if per_face else 1
-        yield slice(index, index + 1), SparseBlock(face / (norm or 1))
+class UnfoldedBlocks:
+    """The blocks of several faces, in one pass of real arithmetic over the tensor's own cells.
+
+    Args:
+        unfolded: The real matrix from `SparseFaces.unfolded`.
+        weights: What each of the tensor's faces adds to each of these, with that face's axis first.
+    """
+
+    def __init__(self, unfolded: csr_array, weights: np.ndarray) -> None:
+        self._matrix, self._transpose, self._weights = unfolded, unfolded.T, weights
+
+    def forward(self, x: np.ndarray) -> np.ndarray:
+        faces, _, states = x.shape
+        spread = _side_by_side(x)[:, None] * self._weights.conj().repeat(states, axis=1)
+        product = self._matrix @ spread.reshape(-1, faces * states).view(float)
+        return _face_first(product.view(complex), faces)
+
+    def back(self, y: np.ndarray) -> np.ndarray:
+        weights = self._weights.repeat(y.shape[2], axis=1)
+        spread = (self._transpose @ _side_by_side(y).view(float)).view(complex)
+        summed = np.einsum("jlc,lc->jc", spread.reshape(-1, *weights.shape), weights)
+        return _face_first(summed, len(y))
+
+    def gram(self, y: np.ndarray) -> np.ndarray:
+        return self.forward(self.back(y))
+
+
+def _side_by_side(states: np.ndarray) -> np.ndarray:
+    """From the axes (face, index, state) to a column for each state of each face."""
+    return np.ascontiguousarray(states.swapaxes(0, 1), complex).reshape(states.shape[1], -1)
+
+
+def _face_first(columns: np.ndarray, faces: int) -> np.ndarray:
+    return columns.reshape(len(columns), faces, -1).swapaxes(0, 1)
+
+
+def in_sparse_groups(faces: SparseFaces, per_face: bool) -> Iterator[tuple[slice, Blocks]]:
+    """The blocks of one face or a few at a time. A face with its own walk has the norm 1."""
+    if per_face or not _shares_a_pass(faces):
+        for index, face in enumerate(faces):
+            norm = np.linalg.norm(face.data) if per_face else 1
+            yield slice(index, index + 1), SparseBlock(face / (norm or 1))
+        return
+    unfolded = faces.unfolded()
+    for first in range(0, len(faces), _FACES_AT_ONCE):
+        last = min(first + _FACES_AT_ONCE, len(faces))
+        weights = np.column_stack([faces.weights(face) for face in range(first, last)])
+        yield slice(first, last), UnfoldedBlocks(unfolded, weights)
+
+
+def _shares_a_pass(faces: SparseFaces) -> bool:
+    return (
+        faces.is_real
+        and len(faces) > 1
+        and faces.nonzeros <= _MOST_CELLS_IN_A_TUBE * faces.tubes
+        and faces.nonzeros >= _FEWEST_CELLS_IN_A_COLUMN * faces.shape[1] * faces.basis.length
+    )
 
 
 def sparsely_loaded(tensor: SparseTensor, faces: SparseFaces, row: int) -> Loaded[SparseFaces]:

@@ -53,6 +53,23 @@ def test_it_equals_cirq(values, per_face, amplify, transform):
 
 
 @pytest.mark.parametrize(
+    ("length", "transform", "engine"),
+    [(3, "fourier", "cirq"), (2, "hadamard", "cirq"), (10, "fourier", "analytic")],
+)
+def test_faces_share_a_pass_where_a_tube_has_about_one_value(
+    monkeypatch, length, transform, engine
+):
+    rng = np.random.default_rng(length)
+    values = np.eye(length)[rng.integers(length, size=(10 * length, 2))]
+    values *= rng.normal(size=values.shape)
+    values[1], values[2, 1, :2] = 0, [1, -2]
+    options = {"row": 2, "tau_share": 0.15, "band": 0.5, "eps": 0.1, "transform": transform}
+    monkeypatch.delattr("qtsvd._simulation.subspace.sparse.SparseBlock")
+    ours = recommend_sparsely(values, **options)
+    assert_same(ours, qtsvd.recommend(values, engine=engine, **options))
+
+
+@pytest.mark.parametrize(
     "options",
     [
         {"tau_share": 0.8 * TOP, "band": 0.2},
