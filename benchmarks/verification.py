@@ -46,7 +46,7 @@ def verifying() -> Table:
         peak, (seconds, result) = measured.peak_bytes, measured.answer
         if not result.passed:
             raise RuntimeError(result.failures[0])
-        largest = next(each for each in result.components if each.name.startswith("Q'"))
+        largest = next(each for each in result.components if each.name.endswith("Q'"))
         figures = largest.qubits, largest.gates, largest.inputs, float(f"{largest.error:.2g}")
         lines.append([name, *figures, rounded(seconds), peak // 2**20])
     is_met = largest.inputs >= 1000 and seconds < 180 and peak < 4e9

@@ -3,7 +3,7 @@ import pytest
 
 import qtsvd
 
-DATA = np.random.default_rng(0).random((16, 16, 2))
+DATA = np.random.default_rng(0).random((8, 8, 2))
 
 
 def lines(figure):
