@@ -69,9 +69,8 @@ class Gauge:
             self._chords[key] = _chord(walk, unit), _chord(walk, first)
         chord, apart = self._chords[key]
         if "row" in plan.kind.loads:
-            rows = (
-                self.tensor.values.any(axis=(1, 2)).nonzero()[0] if plan.row is None else plan.row
-            )
+            values = self.tensor.values
+            rows = np.flatnonzero(values.any(axis=(1, 2))) if plan.row is None else [plan.row]
             moves = r(self.stored, memory).amplitudes[rows] - self._exact_rows[rows]
             chord = max(chord, float(np.linalg.norm(moves, axis=-1).max()))
         return _angle(chord), _angle(apart)
