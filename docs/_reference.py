@@ -30,6 +30,8 @@ returns. The options for reading a file are in [file formats](file-formats.md).
 A function returns a frozen result whose attributes are the keys that `--json` prints, with NumPy
 arrays for lists of numbers. In JSON, a complex array is `{"real": ..., "imag": ...}` and an
 expression is text. Every result has `to_json()`, `to_dict()`, `tables()` and `render(format)`.
+The last two are worded for people, so a program should read the attributes, the JSON, or what
+`--format csv` prints.
 
 Progress and warnings go to standard error. Bad input exits 2 with its cause, and in Python raises a
 subclass of `qtsvd.QtsvdError`. A failed run leaves existing output files as they were.

@@ -84,3 +84,9 @@ def test_every_json_key_stays(released):
 )
 def test_a_break_is_noticed(now):
     assert list(breaks([["a", "POSITIONAL_OR_KEYWORD", "1"]], now))
+
+
+def test_the_columns_of_an_estimates_csv_keep_their_places(released):
+    before = released["keys"].get("estimate csv", [])
+    now = interface.printed_keys()["estimate csv"]
+    assert now[: len(before)] == before

@@ -34,6 +34,20 @@ __all__ = ["COST_NAMES", "NumberTables", "flat", "labels", "savings"]
 
 COST_NAMES = COSTS
 
+#: Columns that version 0.2 did not have. They come last, so that the others keep their places.
+_LAST_IN_CSV = {
+    "new_columns",
+    "holdout",
+    "cell",
+    "imaginary",
+    "walk_bits",
+    "rounding",
+    "stored_bits",
+    "estimate_bits",
+    "uses",
+    "upper_bounds",
+}
+
 #: What the first table shows if there is room, from the most wanted down.
 _WANTED = (
     "t_count",
@@ -175,7 +189,7 @@ def _rounded(value: Any, digits: int, is_bound: bool = False) -> Rounded | None:
 def flat(rows: Rows) -> Table:
     """Every figure, under its JSON key."""
     lines = [dict(_flattened(row)) for row in rows]
-    headers = list({name: None for line in lines for name in line})
+    headers = sorted({name: None for line in lines for name in line}, key=_LAST_IN_CSV.__contains__)
     return Table("", headers, [[line.get(name) for name in headers] for line in lines])
 
 
@@ -189,7 +203,6 @@ def _flattened(row: Any) -> Iterator[tuple[str, Any]]:
             yield name, input_of(row, name)
         elif name not in _NESTED and (name != "approximate_for" or value):
             yield name, _plain(value)
-    # Last, so that the other columns keep their places.
     yield "upper_bounds", " ".join(row.upper_bounds)
 
 
