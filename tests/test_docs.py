@@ -42,7 +42,7 @@ def test_a_generated_page_is_up_to_date(name):
 def test_the_figures_quoted_in_prose_are_current():
     readme = (ROOT / "README.md").read_text("utf-8")
     (ratio,) = re.findall(r"([\d,.]+) times fewer", readme)
-    assert f"the paper's circuit {ratio} times" in " ".join(readme.split())
+    assert f"the paper's circuit, resized, {ratio} times" in " ".join(readme.split())
     (flights,) = qtsvd.estimate(qtsvd.flights(), method="qsvt").rows
     assert f"{flights.t_count:,}" in (FOLDER / "call-graph.svg").read_text("utf-8")
     (block,) = qtsvd.estimate(task="block-encoding", shape="4096x4096x1").rows

@@ -89,8 +89,8 @@ class VerifyResult(DataResult):
         ran = f"{count} distinct components" if count > 1 else "one component"
         share = "all" if self.toffolis == self.estimated_toffolis else f"{self.toffolis:,} of the"
         return (
-            f"The costed gates agree with the data. The circuit's {ran} ran gate by gate on the "
-            f"simulator kickmix, {inputs}. That accounts for {share} "
+            f"The gates that are counted load the data correctly. The circuit's {ran} ran gate by "
+            f"gate on kickmix, a simulator of reversible gates, {inputs}. That covers {share} "
             f"{self.estimated_toffolis:,} Toffolis of the estimate."
         )
 

@@ -71,7 +71,8 @@ class Basis(Options):
 @dataclass(frozen=True, kw_only=True)
 class Threshold(Options):
     tau: float | None = option(
-        "The threshold: keep the singular values from this one up, in the data's own units.",
+        "The threshold: keep the singular values from this one up. They are in the data's own "
+        "units, after a unitary transform such as np.fft.fft(A, norm='ortho').",
         between(0, math.inf),
     )
     keep_energy: float | None = option(

@@ -25,7 +25,7 @@ _SECONDS_PER_PASS = 4e-9  # for each amplitude
 _SECONDS_PER_STEP = 3e-5  # Python's overhead on each pass or gate
 _QSIM_SECONDS_PER_GATE = 2.5e-10  # for each amplitude
 _PIECE_SECONDS = 4
-ADVICE = "Crop the tensor with --top, ask for fewer bits, or predict it with --engine analytic."
+ADVICE = "Crop the tensor with --top, lower any --phase-bits, or predict it with --engine analytic."
 
 
 def _needed_bytes(qubits: int, gates: int = 0) -> int:

@@ -29,6 +29,7 @@ from qtsvd._simulation.subspace import limits
 from qtsvd._simulation.subspace.model import AnyLoaded, Subspace
 from qtsvd._simulation.subspace.sparse import sparsely_loaded
 
+_FEWEST_PHASE_BITS = 3
 _ON_SUBSPACE = (
     "applies the circuit's own phase factors and reflections to the stored tensor, but does not "
     "run the gates inside a reflection. Classical singular values only size the filter and measure "
@@ -148,8 +149,20 @@ class Run:
         if limits.serves(self.plan, self.svd.tensor.shape):
             return f"--engine subspace runs it without a state vector. {engines.ADVICE}"
         if self.plan.kind.filters:
-            return f"{engines.ADVICE} --method qsvt can be simulated without a state vector."
+            advice = self._on_phase_bits_that_fit() or engines.ADVICE
+            return f"{advice} --method qsvt can be simulated without a state vector."
         return self._on_a_crop_that_fits() or engines.ADVICE
+
+    def _on_phase_bits_that_fit(self) -> str | None:
+        for bits in range((self.plan.phase_bits or 1) - 1, _FEWEST_PHASE_BITS - 1, -1):
+            abs_bits = self.plan.abs_bits and bits
+            smaller = replace(self.plan, by_hand=True, phase_bits=bits, abs_bits=abs_bits)
+            if engines.obstacle(outline(smaller, self.svd.tensor.shape)) is None:
+                return (
+                    f"It fits with --phase-bits {bits}, which is less accurate. --engine analytic "
+                    "predicts the output at the full size."
+                )
+        return None
 
     def _on_a_crop_that_fits(self) -> str | None:
         """Only sizes that were set by hand are sure to stay the same on a crop."""

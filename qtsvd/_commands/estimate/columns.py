@@ -28,7 +28,7 @@ REPEATS = {
     "shots": "Shots",
     "expected_t_count": "Expected T-count",
     "gradient_t_count": "T-count of a gradient",
-    "like_for_like_t_count": "T-count within eps",
+    "like_for_like_t_count": "T-count at equal accuracy",
 }
 SIZES = {
     "phase_bits": "Phase bits",

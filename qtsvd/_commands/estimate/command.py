@@ -1,6 +1,7 @@
 """`estimate`: what does it cost?"""
 
 import itertools
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -23,6 +24,8 @@ from qtsvd._output.files import FIGURE_SUFFIXES, PathLike, check_output, save_fi
 from qtsvd._output.origin import origin
 
 _FORMAT_OF_SUFFIX = {".md": "md", ".csv": "csv", ".tex": "latex", ".json": "json", ".txt": "table"}
+# The catalogue has them all, but reading it would import Qualtran.
+_PARTS = {"p''", "p'", "q'", "r", "w", "walk", "k", "g", "qpe", "qtsve", "qft-adder", "comparator"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +76,7 @@ def estimate(options: _Options) -> EstimateResult:
     """Cost a circuit from a file, a shape or symbols: T-count, depth and qubits.
 
     The table has a line for each combination of shape, delta, eps, memory and method, which may
-    all be repeated.
+    all be repeated. For the cost of one part, such as the walk W, use `qtsvd graph`.
 
     Args:
         method: paper, qpe, kaiser or qsvt. Without it, all are compared.
@@ -82,6 +85,7 @@ def estimate(options: _Options) -> EstimateResult:
         exclude_known: For task recommend, count the attempts that one cell with no value takes.
         seed: The seed of --holdout.
     """
+    _refuse_a_part(options.data)
     requests, pricing, hardware = _requests(options), Pricing.of(options), _hardware(options)
     memories = as_memories(options.memory, options.angle_bits) or as_memories("qroam")
     check_table_options(
@@ -106,6 +110,14 @@ def estimate(options: _Options) -> EstimateResult:
     )
     _save(result, options)
     return result
+
+
+def _refuse_a_part(data: object) -> None:
+    if isinstance(data, str) and data.lower() in _PARTS and not os.path.exists(data):
+        raise InputError(
+            f"There is no file {data}, and estimate costs whole circuits. For the costs of one "
+            f'part, as numbers or as formulas, run: qtsvd graph "{data}"'
+        )
 
 
 def _requests(options: _Options) -> list[Request]:

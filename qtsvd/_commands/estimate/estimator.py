@@ -15,6 +15,7 @@ from estimates.costs import Meter
 from estimates.memory_choice import MemoryChoice
 from estimates.methods import Method
 from estimates.physical import Hardware, Workload
+from estimates.plan import Plan
 from qtsvd._commands.estimate.filling import plain_row, symbolic_row, upper_bounds
 from qtsvd._commands.estimate.row import EstimateRow
 from qtsvd._commands.estimate.trade_off import TradeOff
@@ -144,7 +145,22 @@ class Estimator:
     def _row(
         self, subject: Subject, request: Request, planned: Planned, memory: MemoryChoice
     ) -> EstimateRow:
-        priced = subject.price(planned, memory, self.pricing, self.meter)
+        row = self._sized_as(planned.plan, subject, request, planned, memory)
+        if request.task.filters and (alike := planned.plan.like_for_like()):
+            with contextlib.suppress(QubitLimitError):
+                fair = self._sized_as(alike, subject, request, planned, memory)
+                return replace(
+                    row,
+                    like_for_like_t_count=fair.t_count,
+                    like_for_like_phase_bits=alike.phase_bits,
+                    _resized=replace(fair, method=f"{row.method}, resized"),
+                )
+        return row
+
+    def _sized_as(
+        self, plan: Plan, subject: Subject, request: Request, planned: Planned, memory: MemoryChoice
+    ) -> EstimateRow:
+        priced = subject.price(planned._replace(plan=plan), memory, self.pricing, self.meter)
         row = replace(
             plain_row(priced, request, memory, self.pricing, self.meter),
             shape=subject.shape,
@@ -152,21 +168,13 @@ class Estimator:
             upper_bounds=upper_bounds(priced),
             _trade_off=TradeOff(priced, memory, self.pricing.synthesis),
         )
-        plan, target, chance = planned
+        _, target, chance = planned
         if target is not None:
             row = replace(row, tau=target.tau, kept_energy=target.kept_energy)
         if row.shots is not None:
             row = _with_shots(row, priced)
         if request.task.filters and chance:
             row = _with_attempts(row, subject, planned)
-        if request.task.filters and (alike := plan.like_for_like()):
-            with contextlib.suppress(QubitLimitError):
-                fair = subject.price(planned._replace(plan=alike), memory, self.pricing, self.meter)
-                row = replace(
-                    row,
-                    like_for_like_t_count=fair.costs.t_count,
-                    like_for_like_phase_bits=alike.phase_bits,
-                )
         if self.hardware is not None:
             workload = Workload.of(priced.bloq, priced.costs, self.meter)
             row = replace(row, physical=workload.cost(self.hardware))

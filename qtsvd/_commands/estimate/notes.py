@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from estimates.tables import Phrase, Rounded
-from qtsvd._commands.estimate.wording import AT_MOST, EPS, Rows, listed
+from qtsvd._commands.estimate.wording import AT_MOST, EPS, Rows, listed, varying
 
 _PAPER = "arXiv:2405.19485"
 
@@ -67,14 +67,22 @@ def on_the_papers_sizes(rows: Rows, digits: int) -> Iterator[str]:
     papers = list(filter(_is_published, rows))
     if not papers:
         return
+    name = papers[0].method
+    published = (
+        f"The method named {name} has the register sizes published in {_PAPER}, which "
+        "post-selects the flag qubit alone. "
+    )
+    if "method" in varying(rows):
+        yield (
+            f"{published}Its resized form also post-selects the work registers, as the other "
+            "methods do, so that is the one to compare with them."
+        )
+        return
     effect = Phrase("needs other sizes, and is the fair comparison")
     if len(papers) == 1:
         effect = Phrase("would make its T-count ", Rounded(papers[0].like_for_like_t_count, digits))
     yield Phrase(
-        f"Method {papers[0].method} has the register sizes of {_PAPER}, which post-selects the ",
-        "flag qubit alone. Post-selecting the work registers too, as the other methods do, ",
-        effect,
-        ".",
+        published, "Post-selecting the work registers too, as the other methods do, ", effect, "."
     )
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_MORE = "--details adds the other figures, with exact counts, and --show chooses the columns."
+_MORE = "--details gives all the figures, with exact counts, and --show chooses the columns."
 
 
 @dataclass(frozen=True, eq=False, repr=False)

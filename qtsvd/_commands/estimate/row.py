@@ -131,6 +131,8 @@ class EstimateRow(Mapping[str, Any]):
     exact_for: str | None = None
     upper_bounds: tuple[str, ...] = ()
     bloq: "Bloq" = field(metadata=NOT_IN_JSON, repr=False)
+    #: The circuit whose T-count is `like_for_like_t_count`, which tables show as a line.
+    _resized: "EstimateRow | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _trade_off: "TradeOff | None" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _filter_eps: "Size" = field(default=None, metadata=NOT_IN_JSON, repr=False)
     _is_black_box: bool = field(default=False, metadata=NOT_IN_JSON, repr=False)

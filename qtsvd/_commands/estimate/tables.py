@@ -21,12 +21,14 @@ from qtsvd._commands.estimate.verdict import answer, on_hardware, run_time, savi
 from qtsvd._commands.estimate.wording import (
     INPUT_HEADINGS,
     Rows,
+    definitions,
     differing_cuts,
     input_cell,
     input_of,
     labels,
     title_of,
     varying,
+    with_resized,
 )
 from qtsvd._output.result import text_of
 
@@ -55,8 +57,8 @@ _WANTED = (
     "t_depth",
     "shots",
     "expected_t_count",
-    "walk_calls",
     "depth",
+    "walk_calls",
 )
 _FITS_A_COLUMN, _MOST_COLUMNS = 6, 8
 _LEAST_FIGURES = 4
@@ -83,19 +85,19 @@ class NumberTables:
     def summary(self) -> list[Table]:
         """What is shown by default: the main costs, and then those on hardware."""
         rows, digits = self.rows, self.digits or DEFAULT_DIGITS
-        first = self._table(title_of(rows), self.show or self._main_figures(), digits)
-        verdict = answer(rows, digits)
+        lines = with_resized(rows)
+        first = self._table(title_of(rows), self.show or self._main_figures(), digits, lines=lines)
         sizes = list(notes.on_the_papers_sizes(rows, digits))
         first = replace(
             first,
-            answer=verdict,
-            notes=[*first.notes, *([] if "erratum" in verdict else sizes)],
-            footnotes=[*sizes, *first.footnotes],
+            answer=answer(rows, digits),
+            notes=[*sizes, *first.notes],
+            footnotes=[definitions(rows), *sizes, *first.footnotes],
         )
         if self.hardware is None or set(self.show) & set(PHYSICAL):
             return [first]
         names = list(PHYSICAL)[: _MOST_COLUMNS - len(varying(rows))]
-        machines = self._table(title_of(rows, "Cost on hardware"), names, digits)
+        machines = self._table(title_of(rows, "Cost on hardware"), names, digits, lines=lines)
         return [first, replace(machines, answer=on_hardware(rows, digits))]
 
     def details(self, exact: bool) -> list[Table]:
@@ -111,7 +113,7 @@ class NumberTables:
             part: [_rounded(row.breakdown.get(part), of_counts) for row in rows]
             for part in dict.fromkeys(part for row in rows for part in row.breakdown)
         }
-        tables += [self._of_columns("T-count by component", parts)] * bool(parts)
+        tables += [self._of_columns("T-count by component", parts, rows)] * bool(parts)
         if len(rows) > _SIDE_BY_SIDE:
             return tables
         keys = len(varying(rows))
@@ -128,11 +130,17 @@ class NumberTables:
         return [name for name in HEADINGS if name in useful[:count]]
 
     def _table(
-        self, title: str, names: Sequence[str], digits: int, of_counts: int | None = None
+        self,
+        title: str,
+        names: Sequence[str],
+        digits: int,
+        of_counts: int | None = None,
+        lines: Rows = (),
     ) -> Table:
+        lines = lines or self.rows
         columns = {
             (HEADINGS | INPUT_HEADINGS)[name]: [
-                _cell(row, name, digits, of_counts or digits) for row in self.rows
+                _cell(row, name, digits, of_counts or digits) for row in lines
             ]
             for name in names
         }
@@ -146,18 +154,18 @@ class NumberTables:
             if name not in INPUTS and name not in PHYSICAL and not self._has(name)
         ]
         return replace(
-            self._of_columns(title, columns), notes=footnotes + empty, footnotes=footnotes
+            self._of_columns(title, columns, lines), notes=footnotes + empty, footnotes=footnotes
         )
 
-    def _of_columns(self, title: str, columns: dict[str, list[Any]]) -> Table:
+    def _of_columns(self, title: str, columns: dict[str, list[Any]], lines: Rows) -> Table:
         """Led by the inputs that tell the rows apart, unless those are among the `columns`."""
         keys = {
-            INPUT_HEADINGS[name]: [input_cell(row, name) for row in self.rows]
+            INPUT_HEADINGS[name]: [input_cell(row, name) for row in lines]
             for name in varying(self.rows)
             if INPUT_HEADINGS[name] not in columns
         }
-        lines = list(zip(*(keys | columns).values(), strict=True))
-        return Table(title, list(keys | columns), lines, is_float=True)
+        cells = list(zip(*(keys | columns).values(), strict=True))
+        return Table(title, list(keys | columns), cells, is_float=True)
 
 
 def _without_first(count: int, table: Table) -> Table:
@@ -173,6 +181,8 @@ def _cell(row: Any, name: str, digits: int, of_counts: int) -> Any:
     if name in INPUTS:
         return input_cell(row, name)
     value = _figure(row, name)
+    if name == "like_for_like_t_count" and value is None and row.budget.filter_error is not None:
+        value = row.t_count
     if isinstance(value, str):
         return value
     if name == "run_time_seconds":

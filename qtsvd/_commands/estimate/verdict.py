@@ -131,7 +131,7 @@ def _comparison(rows: Rows) -> Iterator[str]:
     if cheapest.method != best:
         yield f"A single run is cheaper by {best}, but it succeeds less often."
     rivals = [(name, fair[name]) for name in others[:1]]
-    rivals += [("the paper's circuit", row.like_for_like_t_count) for row in papers[:1]]
+    rivals += [("the paper's circuit, resized,", row.like_for_like_t_count) for row in papers[:1]]
     if not rivals:
         return
     (first, count), *second = rivals
@@ -141,12 +141,6 @@ def _comparison(rows: Rows) -> Iterator[str]:
         f"At the same accuracy, {first} needs {times(count, fair[best])} times as many T gates"
         f"{than}{also}."
     )
-    for row in papers[:1]:
-        how = "is larger still" if row.t_count > row.like_for_like_t_count else "differs from that"
-        yield (
-            f"(The {row.method} line {how}, because it uses the register sizes as published; see "
-            "erratum 10.)"
-        )
 
 
 def _range(rows: Rows, digits: int) -> Iterator[Any]:

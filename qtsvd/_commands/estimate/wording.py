@@ -10,6 +10,7 @@ from qtsvd._commands.estimate.columns import DEFAULT_DIGITS, INPUTS
 Rows = Sequence[Any]
 
 DELTA, EPS = Phrase("delta", latex=r"$\delta$"), Phrase("eps", latex=r"$\epsilon$")
+THETA = Phrase("theta", latex=r"$\theta$")
 AT_MOST = Phrase("<=", latex=r"$\le$", unicode="≤")
 INPUT_HEADINGS = dict(zip(INPUTS, ("Shape", DELTA, EPS, "Memory", "Method"), strict=True))
 
@@ -55,6 +56,13 @@ def varying(rows: Rows) -> list[str]:
     return [name for name in INPUTS if len({input_of(row, name) for row in rows}) > 1]
 
 
+def with_resized(rows: Rows) -> Rows:
+    """Where methods are compared, the paper's is followed by the line that is fair to compare."""
+    if "method" not in varying(rows):
+        return rows
+    return [line for row in rows for line in (row, row._resized) if line is not None]
+
+
 def labels(rows: Rows) -> list[str]:
     """What tells each row from the others."""
     names = varying(rows) or ["method" if rows[0].method else "memory"]
@@ -88,6 +96,22 @@ def title_of(rows: Rows, what: str = "Cost") -> Phrase:
     shared = [name for name in reversed(INPUTS[1:]) if name not in differing]
     settings = [*_inputs(first, shared), *filter(None, _options(rows))]
     return Phrase(circuit, " for ", tensor, ", with " * bool(settings), listed(settings))
+
+
+def definitions(rows: Rows) -> Phrase:
+    """What a reader of the pasted table needs, to know what its figures and settings mean."""
+    first = rows[0]
+    parts: list[Any] = [
+        "Costs are for one run. The T-count and the depths include the T gates that approximate ",
+        f"rotations ({first.synthesis} synthesis). The memory is the circuit that looks up the ",
+        "stored tensor.",
+    ]
+    if first.task in _CIRCUITS:
+        parts += [" The error ", EPS, " is relative to the norm of the input."]
+        if input_of(first, "delta"):
+            parts += [" The gap ", DELTA, " is the interval of the angle ", THETA]
+            parts += [" around the threshold that holds no singular value."]
+    return Phrase(*parts)
 
 
 def _inputs(row: Any, names: Sequence[str]) -> Iterator[Any]:

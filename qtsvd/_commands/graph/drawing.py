@@ -123,6 +123,7 @@ def as_graph(subject: Subject, depth: int | None, cliffords: bool) -> dict[str, 
     text = " ".join([*map(" ".join, shown), *(edge["shown"] for edge in edges)])
     caption = words.settings(one, memory, text)
     caption += words.graph_key(nodes, None if approximate is None else approximate.range)
+    caption += words.on_namesakes(nodes, one.priced.plan.walk_bits is not None)
     title, t_count = subject.title(nodes[0].label), shown[0][0].removeprefix("T-count ")
     has_oracle = one.priced.memory.is_black_box
     return {

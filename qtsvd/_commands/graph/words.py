@@ -1,8 +1,8 @@
 """The sentences above and below a drawing."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
 from qualtran import Bloq
 
@@ -13,12 +13,12 @@ from qtsvd._data.tensor import shape_text
 from qtsvd._planning.pricing import PricedOne
 
 _SYMBOLS = {
-    "m": "m, n and f are the bits of M, N and L",
+    "m": "m, n and f are the bits of M, N and L, which the paper calls n_m, n_n and n_l",
     "z": "z is the bits of Z, the non-zeros",
     "d": "d is the abs bits",
     "d_abs": "d_abs is the bits of the angle that are kept",
-    "e": "d + e is the phase bits",
-    "p": "p is the phase bits",
+    "e": "d + e is the phase bits, the paper's n_p",
+    "p": "p is the phase bits, the paper's n_p",
     "q": "q is the bits of the estimate",
     "D": "D is the degree",
     "R": "R is the rounds",
@@ -120,3 +120,14 @@ def graph_key(nodes: list[Node], samples: str | None) -> list[str]:
     if samples is not None:
         return [*key, f"≈ is within 10%, or as marked, on samples of {samples}."]
     return [*key, "A percentage is the share of all T gates, over all calls."]
+
+
+def on_namesakes(nodes: list[Node], has_coarse_walk: bool) -> Iterator[str]:
+    """Why two nodes have one name."""
+    names = Counter(node.label for node in nodes if not node.is_portion)
+    repeated = [name for name, count in names.items() if count > 1]
+    if has_coarse_walk and "Q'" in repeated:
+        repeated.remove("Q'")
+        yield "There are two Q', because the walk reads coarser angles than the first state does."
+    if repeated:
+        yield f"The nodes for {_joined(repeated)} differ in size."

@@ -87,7 +87,7 @@ class RunResult(DataResult):
             "Method": self.method + ("" if self.transform == "fourier" else f", {self.transform}"),
             **figures,
             "Allowed error (eps)": self.eps,
-            "Resolution in theta (delta)": _rounded(self.delta),
+            "Gap in theta (delta)": _rounded(self.delta),
             "Phase bits": self.phase_bits,
             "Abs bits": self.abs_bits,
             "Angle bits": self.angle_bits,

@@ -18,7 +18,7 @@ _KEY_FIGURES = ("walk_calls", "t_count", "logical_qubits", "run_time_seconds")
 _MOST_ADVICE = 1  # on the first screen
 _QSVT = "In place of phase estimation, qsvt applies a polynomial of the paper's walk W."
 _METHODS = {
-    "paper": "paper is the circuit as published",
+    "paper": "paper is the circuit as published, which may also be resized for equal accuracy",
     "qpe": "qpe is plain phase estimation, sized for eps",
     "kaiser": "kaiser is phase estimation with a Kaiser window",
     "qsvt": "qsvt applies a polynomial of the walk, with no phase register",
@@ -48,7 +48,7 @@ def answer(study: Study, advice: Sequence[str] = (), run: str = "a run") -> Answ
         return _without_a_method(options, [beside])
 
     def needs(method: str | None) -> str:
-        name = "the paper's circuit" if method == Paper().name else f"method {method}"
+        name = "the paper's circuit, resized," if method == Paper().name else f"method {method}"
         return f"{name} needs {times(counts[method], counts[best])} times as many"
 
     what = [_QSVT] * (best == "qsvt")
@@ -80,15 +80,7 @@ def key_figures(study: Study) -> Sheet:
     """The table of the first screen."""
     rows = study.machines.rows
     table = NumberTables(rows, study.hardware, _KEY_FIGURES).summary()[0]
-    notes = [
-        Phrase(
-            f"Method {row.method} has the register sizes as published. Sized for the same accuracy "
-            "as the others, it takes ",
-            *(Rounded(row.like_for_like_t_count), " T gates."),
-        )
-        for row in rows
-        if row.like_for_like_t_count and any(on_the_papers_sizes([row], 3))
-    ]
+    notes = list(on_the_papers_sizes(rows, 3))
     return Sheet("key-figures", replace(table, notes=notes))
 
 

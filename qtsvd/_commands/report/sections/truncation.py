@@ -54,7 +54,7 @@ def _on_the_kind_of_run(runs: Runs) -> Iterator[str]:
     if runs.is_whole_in_cirq:
         yield (
             f"Method {whole.method} was simulated in Cirq on the whole tensor, as a state vector "
-            f"of {whole.qubits} qubits."
+            f"of {whole.qubits} qubits, which leaves out the ancillas."
         )
         return
     if whole.is_prediction:
@@ -64,8 +64,8 @@ def _on_the_kind_of_run(runs: Runs) -> Iterator[str]:
         )
     else:
         yield (
-            f"Method {whole.method} was simulated on the whole tensor ({whole.qubits} qubits) by "
-            "following its reflections, with no state vector and no SVD."
+            f"Method {whole.method} was simulated on the whole tensor ({whole.qubits} qubits, "
+            "without ancillas) by following its reflections, with no state vector and no SVD."
         )
     if runs.largest is not None:
         crop = runs.largest.simulated

@@ -49,7 +49,7 @@ def answer(checked: Checked) -> Answer:
         return Answer(VERIFIED, verdict + stop.strip(), [reasons] if reasons else [])
     crop = f"On a crop of {shape_text(result.shape)}, {verdict[0].lower()}{verdict[1:]}"
     if result.passed:  # the count of Toffolis is not that of this page's estimate
-        reasons = "Each of its components ran gate by gate on the simulator kickmix."
+        reasons = "Each of its components ran gate by gate on kickmix, a simulator."
     return Answer(VERIFIED, crop + stop.strip(), [reasons, obstacle])
 
 
