@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Row = Sequence[Any]
 
 _COLUMN, _PAGE = 252, 516
-_GAP = 6  # between two columns
+_GAP = 5  # between two columns
 _LINES_OF_A_PAGE = 50
 _NARROW, _WIDE = 2.4, 6.2
 _WIDTHS = dict.fromkeys("fijlrt.,' -()", _NARROW) | dict.fromkeys("mw%×<=", _WIDE)
@@ -57,7 +57,7 @@ def floats(table: "Table") -> list[str]:
     for page, rows in enumerate(_pages(table.rows, room - sum(widths), len(groups))):
         caption = as_latex(table.title) + " (continued)" * bool(page)
         lines += [rf"\begin{{{kind}}}[tp]", rf"\caption{{{caption}}}", r"\centering\footnotesize"]
-        lines.append(rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}")
+        lines.append(rf"\setlength{{\tabcolsep}}{{{_GAP / 2:g}pt}}")
         lines.append(r"\renewcommand{\arraystretch}{1.15}")
         for place, group in enumerate(groups):
             lines += [r"\par\medskip"] * bool(place) + _fitted(table, rows, group, widths, room)
@@ -147,7 +147,7 @@ def _width(cell: Any) -> int:
     if isinstance(cell, Formula):
         whole = len(cell.text) * _OF_A_FORMULA
         return math.ceil(min(max(whole / _MOST_LINES, _LEAST_FORMULA), whole, _COLUMN))
-    text = as_text(cell)
+    text = as_text(cell).replace("<=", "<.")  # one sign and a thin space
     width = sum(_WIDE if each.isupper() else _WIDTHS.get(each, _LETTER) for each in text)
     has_power = isinstance(cell, Rounded) and re.search(r"\de-?\d", text)
     times_signs = len(re.findall(r"\dx\d", text)) if isinstance(cell, Phrase) else 0

@@ -103,8 +103,8 @@ def definitions(rows: Rows) -> Phrase:
     first = rows[0]
     parts: list[Any] = [
         "Costs are for one run. The T-count and the depths include the T gates that approximate ",
-        f"rotations ({first.synthesis} synthesis). The memory is the circuit that looks up the ",
-        "stored tensor.",
+        f"rotations ({first.synthesis.title()} synthesis). The memory is the circuit that looks ",
+        "up the stored tensor.",
     ]
     if first.task in _CIRCUITS:
         parts += [" The error ", EPS, " is relative to the norm of the input."]

@@ -37,7 +37,7 @@ def test_the_methods_are_compared_like_for_like():
     for format in ("table", "md", "latex"):
         text = " ".join(result.render(format).split())
         assert f"kaiser needs {kaiser.t_count / qsvt.t_count:.1f} times as many T gates" in text
-        assert f"the paper's circuit {round(fair.t_count / qsvt.t_count):,} times" in text
+        assert f"the paper's circuit, resized, {round(fair.t_count / qsvt.t_count):,} times" in text
 
 
 def test_a_block_encoding_beats_the_published_count():

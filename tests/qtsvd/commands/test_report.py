@@ -141,9 +141,9 @@ def test_the_answers_and_the_circuit_are_unfolded_and_the_evidence_is_not(writte
     works, cost, less, scales, verified = result.summary.values()
     assert re.match("Yes: the error .* simulated in Cirq .* paper's circuit as published", works)
     assert re.match("One run takes .* T gates on .* logical qubits", cost)
-    assert less.startswith("Yes: the paper's circuit needs")
+    assert less.startswith("Yes: the paper's circuit, resized, needs")
     assert re.match("The claimed depth holds.* T gates, which grow at best as LMN", scales)
-    assert verified.startswith("The costed gates agree with the data.")
+    assert verified.startswith("The gates that are counted load the data correctly.")
     assert all(question in page.unfolded for question in result.summary)
     assert verified in page.unfolded and "circuit.svg" in page.unfolded
     assert page.images_unfolded == 1 and "resources.csv" not in page.unfolded
@@ -187,10 +187,12 @@ def test_the_figures_are_those_of_the_other_commands(written):
     ratios = [float(each.replace(",", "")) for each in re.findall(r"([\d,.]+) times", cheaper)]
     counts = paper.like_for_like_t_count, kaiser.t_count
     assert ratios == pytest.approx([count / qsvt.t_count for count in counts], rel=0.02)
-    assert re.search("paper's circuit .* as method qsvt.* same accuracy.* kaiser", cheaper)
-    assert [int(line["T-count"]) for line in lines_of(tmp_path / "key-figures.csv")] == [
-        row.t_count for row in expected if row.memory == "qroam"
-    ]
+    assert re.search("paper's circuit, .* as method qsvt.* same accuracy.* kaiser", cheaper)
+    published, resized, *others = (
+        int(line["T-count"]) for line in lines_of(tmp_path / "key-figures.csv")
+    )
+    assert [published, *others] == [row.t_count for row in expected if row.memory == "qroam"]
+    assert resized == paper.like_for_like_t_count
 
     fewest = next(line for line in lines_of(tmp_path / "qubits.csv") if line["method"] == "qsvt")
     (limited,) = qtsvd.estimate(
@@ -265,7 +267,7 @@ def test_what_is_too_large_to_verify_is_verified_on_a_crop(monkeypatch):
     values = np.random.default_rng(0).random((6, 6, 2))
     checked = verification.check(Runs(study_of(values, method="qsvt")))
     assert checked.result.passed and np.prod(checked.result.shape) <= 40
-    assert re.match("On a crop of .* agree .* too large", verification.answer(checked).text)
+    assert re.match("On a crop of .* correctly.* too large", verification.answer(checked).text)
 
     checked = verification.check(Runs(study_of(values[:2], "oracle", method="qsvt")))
     assert "not run. Memory oracle" in verification.answer(checked).text
@@ -386,7 +388,7 @@ def test_a_file_with_missing_cells_is_completed(holed, tmp_path):
     assert re.match("Yes: .* for each tube's mean.* was simulated", works)
     counts = [float(n.replace(",", "")) for n in re.findall(r"takes (\S+) T gates", cost)]
     assert counts == pytest.approx([expected.t_count, expected.readout_t_count], rel=0.005)
-    assert verified.startswith("The costed gates agree")
+    assert verified.startswith("The gates that are counted load the data correctly")
     page = Page(result.index.read_text("utf-8"))
     assert page.images_unfolded == 2 and "filled.svg" in page.unfolded
     assert {"option": "missing", "value": "-99"} in lines_of(tmp_path / "options.csv")

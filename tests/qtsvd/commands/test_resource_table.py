@@ -41,7 +41,11 @@ def test_the_default_table_has_the_main_figures_and_its_constants_in_the_title()
     assert table.answer.startswith("qsvt is the cheapest")
     assert table.headers[0] == "Method" and "T gates" not in table.headers
     assert all(each in table.title for each in ("1024x1024x64", "qroam", "eps = 0.01", "delta"))
-    for line, row in zip(table.rows, result.rows, strict=True):
+    paper, *others = result.rows
+    bits = dict.fromkeys(("phase_bits", "abs_bits"), paper.like_for_like_phase_bits)
+    (resized,) = qtsvd.estimate(shape=paper.shape, method="paper", **bits).rows
+    assert [line[0] for line in table.rows[:3]] == ["paper", "paper, resized", "qpe"]
+    for line, row in zip(table.rows, [paper, resized, *others], strict=True):
         shown = dict(zip(table.headers, map(str, line), strict=True))
         assert float(shown["T-count"].replace(",", "")) == float(f"{row.t_count:.3g}")
         assert shown["Depth"].startswith("<=") and "depth" in row.upper_bounds

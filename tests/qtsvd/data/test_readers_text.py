@@ -4,6 +4,7 @@ import bz2
 import csv
 import gzip
 import lzma
+import warnings
 
 import numpy as np
 import pytest
@@ -257,7 +258,6 @@ def test_a_small_table_with_a_huge_shape_is_refused(read):
         read(HEADER + "".join(f"r{i // 2},c{i // 2},{(i + 1) // 2 % 700},1\n" for i in range(1400)))
 
 
-@pytest.mark.filterwarnings("ignore::qtsvd.QtsvdWarning")
 @given(
     cells=st.dictionaries(
         st.tuples(*[st.text('xyÉ,;"<= ', max_size=3).map("k{}k".format)] * 3),
@@ -271,7 +271,9 @@ def test_whatever_the_csv_module_writes_is_read_back(tmp_path_factory, cells, se
     with path.open("w", encoding="utf-8", newline="") as stream:
         rows = [(*labels, value) for labels, value in cells.items()]
         csv.writer(stream, delimiter=separator).writerows(rows)
-    tensor = load(path, separator=separator, decimal=".")
+    # Some random values look like times, which rightly draws a warning.
+    with warnings.catch_warnings(action="ignore", category=QtsvdWarning):
+        tensor = load(path, separator=separator, decimal=".")
     read_back = {
         tuple(tensor.label(axis, i) for axis, i in enumerate(index)): tensor.values[index]
         for index in zip(*np.nonzero(tensor.values), strict=True)

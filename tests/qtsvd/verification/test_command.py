@@ -114,7 +114,7 @@ def test_an_estimate_of_another_circuit_fails(monkeypatch):
 
 def test_the_answer_comes_first_and_says_what_is_left():
     text = qtsvd.verify(SMALL, method="qpe").render()
-    assert text.startswith("The costed gates agree with the data.")
+    assert text.startswith("The gates that are counted load the data correctly.")
     assert "Left to Cirq" in text and "QFT" in text
 
 

@@ -150,8 +150,8 @@ def on_one_face(target: Target) -> Iterator[str]:
             )
     elif is_mean:
         yield (
-            f"{start}, which is the mean over every {name}. So every {name} gets the same advice, "
-            "up to the filter's error. Keep more to tell them apart."
+            f"{start}, which is the mean over every {name}. So the output is the same for every "
+            f"{name}, up to the filter's error. Keep more to tell them apart."
         )
     else:
         yield (
