@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from bloqs.errors import InputError
 from estimates.memory_choice import MemoryChoice
 from estimates.tables import Table
-from qtsvd._data.tensor import face_order_notes
+from qtsvd._data.naming import face_order_notes
 from qtsvd._options.circuit import DEFAULT_BAND, Measurement
 from qtsvd._options.command import command
 from qtsvd._options.costed import OneCircuitOrShape, check_has_gates

@@ -9,8 +9,9 @@ from bloqs.errors import InputError
 from estimates.memory_choice import MemoryChoice
 from estimates.tables import Table
 from qtsvd._checks import listed
+from qtsvd._data.naming import face_order_notes
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import Tensor, face_order_notes
+from qtsvd._data.tensor import Tensor
 from qtsvd._options.circuit import Measurement
 from qtsvd._options.command import command
 from qtsvd._options.costed import OneCircuit, check_has_gates

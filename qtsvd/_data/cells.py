@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import find_label, suggestion
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import Tensor, find_label, suggestion
+from qtsvd._data.tensor import Tensor
 
 _AXES = ("row", "column", "face")
 

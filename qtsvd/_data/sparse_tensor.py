@@ -8,15 +8,8 @@ import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_size
-from qtsvd._data.tensor import (
-    CROP_OF_ZEROS,
-    Tensor,
-    check_crop,
-    checked_norm,
-    find_row,
-    picked_labels,
-    shape_text,
-)
+from qtsvd._data.naming import find_row, picked_labels
+from qtsvd._data.tensor import CROP_OF_ZEROS, Tensor, check_crop, checked_norm, shape_text
 
 Labels = tuple[str, ...] | None
 

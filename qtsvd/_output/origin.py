@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypedDict
 
-from qtsvd._data.tensor import source_column_notes
+from qtsvd._data.naming import source_column_notes
 from qtsvd._output.result import LAST_IN_JSON, Result
 
 

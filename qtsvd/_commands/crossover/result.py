@@ -8,7 +8,7 @@ from estimates.tables import Table
 from qtsvd._commands.crossover.gaps import GAP_NOTES, GapPoint
 from qtsvd._commands.crossover.race import Crossing, Shape, Timing
 from qtsvd._commands.crossover.verdict import answer, filter_name, remarks, sides
-from qtsvd._data.tensor import face_order_notes
+from qtsvd._data.naming import face_order_notes
 from qtsvd._output.origin import DataResult
 from qtsvd._output.units import duration
 

@@ -11,7 +11,7 @@ from estimates.tables import Table, with_each_note_once
 from qtsvd._commands.estimate import tables as estimate_tables
 from qtsvd._commands.estimate.columns import chosen
 from qtsvd._commands.estimate.row import EstimateRow
-from qtsvd._data.tensor import face_order_notes, source_column_notes
+from qtsvd._data.naming import face_order_notes, source_column_notes
 from qtsvd._output.origin import DataResult
 from qtsvd._output.result import NOT_IN_JSON
 

@@ -7,7 +7,7 @@ from bloqs.errors import InputError
 from bloqs.memories import Qrom
 from estimates.tables import Table
 from estimates.tasks import TASKS
-from qtsvd._data.tensor import suggestion
+from qtsvd._data.naming import suggestion
 
 _AS_TYPED = str.maketrans(
     {"\N{PRIME}": "'", "\N{DOUBLE PRIME}": "''", "\N{MINUS SIGN}": "-", "⟩": ">", " ": "-"}

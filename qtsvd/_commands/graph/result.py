@@ -11,7 +11,7 @@ from bloqs.errors import InputError
 from estimates.tables import Table
 from qtsvd import _checks
 from qtsvd._commands.graph.terminal import Drawn, tree
-from qtsvd._data.tensor import face_order_notes
+from qtsvd._data.naming import face_order_notes
 from qtsvd._output.files import FIGURE_SUFFIXES, figure_bytes
 from qtsvd._output.fontconfig import without_fontconfig_warnings
 from qtsvd._output.origin import DataResult

@@ -11,7 +11,8 @@ from estimates.tables import Rounded, Table
 from estimates.tasks.outputs import Outcome
 from qtsvd._commands.simulate.notes import on_run
 from qtsvd._commands.simulate.start import RunOptions, sampled
-from qtsvd._data.tensor import face_order_notes, shape_text
+from qtsvd._data.naming import face_order_notes
+from qtsvd._data.tensor import shape_text
 from qtsvd._options.request import Request
 from qtsvd._output.origin import DataResult, origin
 from qtsvd._output.result import NOT_IN_JSON

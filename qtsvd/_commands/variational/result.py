@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from estimates.tables import Table
-from qtsvd._data.tensor import face_order_notes, shape_text
+from qtsvd._data.naming import face_order_notes
+from qtsvd._data.tensor import shape_text
 from qtsvd._output.origin import DataResult
 from qtsvd._output.result import NOT_IN_JSON
 from qtsvd._simulation.variational.problem import Problem

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import listing, suggestion
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.times import are_times
 from qtsvd._data.readers.values import is_missing, is_number, is_value
-from qtsvd._data.tensor import listing, suggestion
 from qtsvd._output.progress import warn
 
 # The first cells of the column at a position, as text.

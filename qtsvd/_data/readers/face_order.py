@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import find_label, listing, suggestion
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import Tensor, find_label, listing, suggestion
+from qtsvd._data.tensor import Tensor
 
 _MOST_LISTED = 10**5  # a sparse file may declare more faces than could be given labels
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.columns import Picked, choose_columns, folded, is_position
 from qtsvd._data.readers.dates import date_readings
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.values import is_number, is_value
-from qtsvd._data.tensor import listing
 
 # The number of a line and its cells, trimmed, without the empty ones at its end.
 TextRow = tuple[int, list[str]]

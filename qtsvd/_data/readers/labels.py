@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.dates import MONTHS, WEEKDAYS, calendar_position, date_readings, durations
 from qtsvd._data.readers.values import PADDING, is_number, python_spelling
-from qtsvd._data.tensor import listing
 from qtsvd._output.progress import warn
 
 # A step this much longer than the shortest is a gap. Months and rounded labels stay below it.

@@ -11,13 +11,13 @@ import numpy as np
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_size
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.arrays import Array
 from qtsvd._data.readers.guards import parsing
 from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.scipy_arrays import is_scipy_sparse, read_scipy
 from qtsvd._data.readers.variables import Shape, choose_variable
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import listing
 from qtsvd._output.progress import warn
 
 if TYPE_CHECKING:

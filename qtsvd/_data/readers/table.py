@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.header import Layout, TextRow, find_layout, is_comment
 from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.labels import cell_text, is_sequence
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.records import LabelColumn, Records
 from qtsvd._data.readers.values import Locate, is_number
-from qtsvd._data.tensor import listing
 from qtsvd._output.progress import warn
 
 # The number of a line and its cells: text or, in a sheet, any value.

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import IO
 
 from bloqs.errors import InputError
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.guards import check_lines, check_unpacked_size, parsing
-from qtsvd._data.tensor import listing
 from qtsvd._output.progress import warn
 
 DECOMPRESSORS: dict[str, Callable[..., IO[bytes] | io.BufferedIOBase]] = {

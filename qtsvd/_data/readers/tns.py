@@ -13,13 +13,14 @@ import numpy as np
 
 from bloqs.errors import InputError, TooLargeError
 from qtsvd._data.limits import MAX_SIDE, check_nonzeros, check_size
+from qtsvd._data.naming import listing
 from qtsvd._data.readers.arrays import Array
 from qtsvd._data.readers.holes import Holes
 from qtsvd._data.readers.repeats import distinct_cells
 from qtsvd._data.readers.text import opening, read_lines
 from qtsvd._data.readers.values import PADDING, Locate, values_or_nan
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import check_axes, listing, shape_text
+from qtsvd._data.tensor import check_axes, shape_text
 from qtsvd._output.progress import warn
 
 _Line = tuple[int, list[str]]

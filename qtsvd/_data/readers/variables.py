@@ -4,7 +4,8 @@ from collections.abc import Container, Iterable, Mapping
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_size
-from qtsvd._data.tensor import listing, shape_text, suggestion
+from qtsvd._data.naming import listing, suggestion
+from qtsvd._data.tensor import shape_text
 from qtsvd._output.progress import warn
 
 Shape = tuple[int, ...]

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bloqs.errors import InputError
 from qtsvd._data.limits import check_size
+from qtsvd._data.naming import listing, suggestion
 from qtsvd._data.readers.cells import tensor_from_records
 from qtsvd._data.readers.guards import check_unpacked_size, parsing
 from qtsvd._data.readers.options import TableOptions
 from qtsvd._data.readers.table import SAMPLE_ROWS, Uncalculated, read_rows
 from qtsvd._data.sparse_tensor import SparseTensor
-from qtsvd._data.tensor import listing, suggestion
 
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet

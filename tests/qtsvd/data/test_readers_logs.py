@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from qtsvd import InputError, QtsvdWarning, load
-from qtsvd._data.tensor import source_column_notes
+from qtsvd._data.naming import source_column_notes
 
 pytestmark = pytest.mark.filterwarnings("error::qtsvd.QtsvdWarning")
 

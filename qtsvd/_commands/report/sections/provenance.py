@@ -7,7 +7,8 @@ from importlib import metadata
 from estimates.tables import Table
 from qtsvd._commands.report.page import Section, Sheet
 from qtsvd._commands.report.study import Study
-from qtsvd._data.tensor import Tensor, face_order_notes
+from qtsvd._data.naming import face_order_notes
+from qtsvd._data.tensor import Tensor
 from qtsvd._output.origin import origin
 from qtsvd._version import __version__
 
