@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from attrs import evolve
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+import qtsvd
 from bloqs.amplitude_tree import Cells, Data, StoredTensor
 from bloqs.core.expand import flatten, place, register_sizes, split
 from bloqs.errors import InputError
@@ -18,6 +19,9 @@ from tests.bloqs.consistency import assert_consistent
 from tests.bloqs.dense import run
 from tests.bloqs.sparse import SparseState
 from tests.bloqs.sparse_loading.tensors import CASES, sparse_tensors
+
+#: No slot is free, so the empty column reads those of a column with one entry.
+FULL_SLOTS = np.array([[[0, 0], [0, 0.1], [0.6, 0]]])
 
 
 def run_from(bloq, addresses):
@@ -46,6 +50,11 @@ def test_the_gates_are_the_shortcut_on_every_input(name):
     assert_consistent(q_prime(StoredTensor.from_array(CASES[name]), Sparse(3)))
 
 
+def test_they_are_when_an_empty_row_reads_anothers_slots():
+    assert_consistent(q_prime(StoredTensor.from_array(FULL_SLOTS), Sparse(3)))
+    assert qtsvd.truncate(FULL_SLOTS, memory="sparse").error <= 0.01
+
+
 def test_they_are_when_the_addresses_are_hashed_too():
     values = np.zeros((16, 2, 2))
     values[3, 1, 1], values[12, 0, 1], values[12, 1, 0] = -1, 2, 3
@@ -54,7 +63,8 @@ def test_they_are_when_the_addresses_are_hashed_too():
 
 @settings(max_examples=60)
 @given(sparse_tensors((12, 12, 4), most=40), st.integers(0, 9))
-def test_each_row_is_prepared_and_an_empty_one_stays_at_zero(values, seed):
+@example(FULL_SLOTS, 0)
+def test_each_row_is_prepared_and_an_empty_one_ends_at_0_or_1(values, seed):
     stored, memory = StoredTensor.from_array(values), Sparse(0, seed=seed)
     for prepare, slices in ((q_prime, values.transpose(1, 0, 2)), (r, values)):
         bloq = prepare(stored, memory)
@@ -68,7 +78,7 @@ def test_each_row_is_prepared_and_an_empty_one_stays_at_zero(values, seed):
             if wanted.any():
                 np.testing.assert_allclose(found, wanted / np.linalg.norm(wanted), atol=1e-12)
             else:
-                assert abs(state[0]) == pytest.approx(1)
+                assert abs(state[:2]).max() == pytest.approx(1)
 
 
 @given(sparse_tensors((12, 12, 4), most=40), st.integers(2, 12))
