@@ -91,8 +91,8 @@ def _crossings() -> dict[str, Table]:
         changes.append([f"`{flags}`", _win(crossing)])
     headers = ["Memory", "One sample", "Physical qubits", "First beats the SVD"]
     return {
-        "memories": Table("", [*headers, "First beats the filter"], memories),
-        "changes": Table("", ["Change", "First beats the filter"], changes),
+        "memories": Table("", [*headers, "First beats the classical filter"], memories),
+        "changes": Table("", ["Change", "First beats the classical filter"], changes),
     }
 
 

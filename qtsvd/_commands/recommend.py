@@ -120,7 +120,8 @@ class RecommendResult(FilterResult):
         new = "new " if self.exclude_known or self.new_columns else ""
         text = (
             f"The likeliest {new}{'positive ' * bool(best)}recommendation for {rows} {self.row} is "
-            f"{names[best]}, which a measurement gives with probability {Rounded(chances[best])}."
+            f"{names[best]}. A successful attempt gives it with probability "
+            f"{Rounded(chances[best])}."
         )
         if is_against.all():
             text += " But its value is negative, as is that of every other one listed."

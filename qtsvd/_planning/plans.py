@@ -23,6 +23,9 @@ from qtsvd._planning.faces import angles_for, face_specs
 DEFAULT_DELTA = 0.01
 _WINDOW_CLEARANCE = 2  # bins, for a window that has no gap to be shaped to
 
+# A polynomial for this gap can be designed at the default eps.
+_ROOMY_GAP = 1e-3
+
 
 class Planned(NamedTuple):
     plan: Plan
@@ -118,7 +121,7 @@ def _check_gap(request: Request, threshold: Threshold) -> None:
     elif request.tau is not None and threshold.is_retyped_value:
         warn(
             f"The threshold {request.tau:.8g} is a singular value to five digits, so its gap is "
-            f"only {threshold.gap:.2g}. {threshold.advice(0)}"
+            f"only {threshold.gap:.2g}. {threshold.advice(_ROOMY_GAP)}"
         )
 
 

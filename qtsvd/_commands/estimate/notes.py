@@ -67,23 +67,18 @@ def on_the_papers_sizes(rows: Rows, digits: int) -> Iterator[str]:
     papers = list(filter(_is_published, rows))
     if not papers:
         return
-    name = papers[0].method
     published = (
-        f"The method named {name} has the register sizes published in {_PAPER}, which "
-        "post-selects the flag qubit alone. "
+        f"The method named {papers[0].method} has the register sizes of {_PAPER}, which were "
+        "chosen for post-selecting the flag qubit alone. "
     )
+    enough = "the sizes that suffice when the work registers are post-selected too"
     if "method" in varying(rows):
-        yield (
-            f"{published}Its resized form also post-selects the work registers, as the other "
-            "methods do, so that is the one to compare with them."
-        )
-        return
-    effect = Phrase("needs other sizes, and is the fair comparison")
-    if len(papers) == 1:
-        effect = Phrase("would make its T-count ", Rounded(papers[0].like_for_like_t_count, digits))
-    yield Phrase(
-        published, "Post-selecting the work registers too, as the other methods do, ", effect, "."
-    )
+        yield f"{published}Resized, it has {enough}, as in the other methods. Compare with that."
+    elif len(papers) == 1:
+        count = Rounded(papers[0].like_for_like_t_count, digits)
+        yield Phrase(published, f"With {enough}, its T-count would be ", count, ".")
+    else:
+        yield f"{published}A fair comparison with another method uses {enough}."
 
 
 def _on_repeats(first: Any, shown: Collection[str]) -> Iterator[str]:

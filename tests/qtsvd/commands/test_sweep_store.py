@@ -44,7 +44,9 @@ def test_text_stays_text_and_numbers_stay_exact(text, count, number):
     back = decode(line)
     assert (back["tensor"], back["message"], back["row"]) == (text, text, "007")
     assert (back["t_count"], back["error"]) == (count, number)
-    assert not next(csv.reader([line.decode()]))[3].lstrip().startswith(tuple("=+-@"))
+    written = next(csv.reader([line.decode()]))[3]
+    is_number = written[:1] == "-" and written[1:].isdigit()  # which a spreadsheet does not run
+    assert is_number or not written.lstrip().startswith(tuple("=+-@"))
 
 
 def test_a_line_break_or_a_stray_byte_in_a_label_stays_on_its_line(tmp_path):
