@@ -278,7 +278,7 @@ def test_flights_get_each_destination_once_and_one_advice_for_every_weekday(no_s
     study = study_of(qtsvd.flights(), row="B6")
     assert "(carrier x dest x weekday)" in spectrum.subject(study)
     section = recommendations.section(Runs(study), Ways(study))
-    assert re.search("All 6 kept .* face 0.* every weekday gets the same", text_of(section))
+    assert re.search("All 6 kept .* face 0.* same for every weekday", text_of(section))
     exact = qtsvd.classical_truncate(study.tensor, tau=study.target.tau)
     assert np.ptp(exact, axis=2).max() < 1e-9
 
