@@ -115,10 +115,11 @@ class Circuits:
         memory = as_memory(self.options.memory or "qroam", self.options.angle_bits)
         subject = Subject.of(run.svd.tensor, request, pricing)
         priced: Priced = subject.price(run.planned, memory, pricing, self._meter)
+        readout = readout_t_count(priced, synthesis=pricing.synthesis, meter=self._meter)
         return PassCost(
             walk_calls=cast(int, priced.costs.walk_calls),
             t_count=cast(int, priced.costs.t_count),
             logical_qubits=cast(int, priced.costs.logical_qubits),
             success_probability=min(1.0, chance),
-            readout_t_count=int(readout_t_count(priced, synthesis=pricing.synthesis)),
+            readout_t_count=int(readout),
         )
