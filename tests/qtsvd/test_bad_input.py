@@ -25,7 +25,9 @@ REFUSALS = {
     "truncate a.npy --method paper --phase-bits 3 --abs-bits 4": "--abs-bits 4 is above",
     "truncate a.npy --phase-bits 3": "paper, qpe or kaiser",
     "truncate a.npy --method qpe --abs-bits 3": "--abs-bits is for --method paper",
-    "truncate a.npy --method paper --phase-bits 30": r"71 qubits.*bytes.*--phase-bits.*analytic",
+    "truncate a.npy --method paper --phase-bits 30": (
+        r"71 qubits.*bytes.*fits with --phase-bits \d+,.*--engine analytic"
+    ),
     "truncate large.npy --engine cirq": r"qubits.*bytes.*subspace.*--top.*--engine analytic",
     "truncate large.npy --engine analytic --band 0.001": "band of 0.001.*degree.*--method qpe",
     "truncate diagonal.npy --tau 3": "sits on a singular value.*nearest usable",

@@ -77,8 +77,10 @@ def test_each_row_is_prepared_and_an_empty_one_ends_at_0_or_1(values, seed):
             found = state.reshape(-1, 2**stored.face_bits)[: len(wanted), : wanted.shape[1]]
             if wanted.any():
                 np.testing.assert_allclose(found, wanted / np.linalg.norm(wanted), atol=1e-12)
-            else:
+            elif 1 in np.count_nonzero(slices, axis=(1, 2)):  # it may share that row's slots
                 assert abs(state[:2]).max() == pytest.approx(1)
+            else:
+                assert abs(state[0]) == pytest.approx(1)
 
 
 @given(sparse_tensors((12, 12, 4), most=40), st.integers(2, 12))

@@ -9,6 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qtsvd
+from bloqs.catalogue import PAPER_NAMES
+from qtsvd._commands.estimate.command import _PARTS
+from qtsvd._commands.graph.names import component_named
 
 COSTS = [
     *("walk_calls", "memory_queries", "t_gates", "rotations", "t_per_rotation"),
@@ -193,3 +196,10 @@ def test_tables_are_written_by_suffix(tmp_path):
         qtsvd.estimate(shape="4x4x4", out=tmp_path / f"t.{suffix}")
         lines = (tmp_path / f"t.{suffix}").read_text("utf-8").splitlines()
         assert any(line.startswith(start) for line in lines)
+
+
+@pytest.mark.parametrize("name", sorted(_PARTS))
+def test_a_part_in_place_of_a_file_is_sent_to_graph_which_knows_it(name):
+    with pytest.raises(qtsvd.InputError, match="run: qtsvd graph"):
+        qtsvd.estimate(name, symbolic=True)
+    assert component_named(name) in PAPER_NAMES.values()
